@@ -1,0 +1,1 @@
+"""The maths of a swarm, on NumPy and SciPy alone."""
