@@ -1,0 +1,1 @@
+"""The validated model of a scenario file, and loading it."""

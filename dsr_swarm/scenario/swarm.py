@@ -1,0 +1,104 @@
+"""A scenario worked out into the objects of the core."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsr_swarm.core.arrays import Array, Mask
+from dsr_swarm.core.bases import Base
+from dsr_swarm.core.graph import Graph
+from dsr_swarm.core.laws import Law
+from dsr_swarm.core.metrics import Cohesion
+from dsr_swarm.core.network import SOURCE, Fault, Network
+from dsr_swarm.core.plants import Plant
+from dsr_swarm.core.sources import Source
+from dsr_swarm.core.timing import nanoseconds
+from dsr_swarm.scenario.robots import build_bases, build_places, build_plants
+from dsr_swarm.scenario.spec import ScenarioSpec
+from dsr_swarm.scenario.timing import build_law, build_network, count_ticks, limit_buffers
+from dsr_swarm.scenario.topology import build_faults, build_graph
+
+
+@dataclass(frozen=True, eq=False)
+class Swarm:
+    """Everything that a run needs. It has samples at the ticks 0…``ticks``, ``period`` ns apart.
+
+    ``graph`` is the one that the law uses: for ``ideal`` it pins every robot and has no links.
+    """
+
+    graph: Graph
+    law: Law
+    source: Source
+    network: Network
+    period: int
+    ticks: int
+    plants: tuple[Plant, ...]
+    bases: tuple[Base, ...] | None
+    offsets: Array
+    starts: Array
+    faults: tuple[Fault, ...]
+    safe_distance: float | None
+
+    @classmethod
+    def build(cls, spec: ScenarioSpec) -> "Swarm":
+        """Check the sections against each other and build their objects."""
+        period = nanoseconds(1 / spec.network.rate)
+        ticks = count_ticks(spec.duration, period)
+        source, network = spec.source.build(), build_network(spec.network, period)
+        graph = build_graph(spec.graph)
+        plants = build_plants(spec, graph)
+        law = build_law(spec.law, plants[0].order, period)
+        limit_buffers(law, network, graph, source.axes)
+        faults = build_faults(spec.faults or (), graph)
+        if law.broadcast:
+            faults = tuple(fault for fault in faults if fault.sender in (None, SOURCE))
+        return cls(
+            graph.broadcast() if law.broadcast else graph,
+            law,
+            source,
+            network,
+            period,
+            ticks,
+            plants,
+            build_bases(spec, graph, plants, source.axes),
+            *build_places(spec, graph, source.axes),
+            faults,
+            spec.formation.safe_distance if spec.formation else None,
+        )
+
+    def cohesion(self) -> Cohesion:
+        """Return fresh metrics, which leave out the robots that faults stop for good."""
+        end = self.ticks * self.period
+        return Cohesion(
+            self.graph.names,
+            self.source,
+            self.offsets,
+            self.starts,
+            counted=~self.stranded(fault for fault in self.faults if fault.covers(end - 1)),
+            safe_distance=self.safe_distance,
+        )
+
+    def outage(self, faults: Iterable[Fault]) -> tuple[Mask, Mask, Mask]:
+        """Return which robots, links and pins these faults take out."""
+        graph = self.graph
+        robots, pins = np.zeros((2, len(graph)), dtype=bool)
+        links = np.zeros(len(graph.senders), dtype=bool)
+        for fault in faults:
+            row = graph.index[fault.robot]
+            if fault.sender is None:
+                robots[row] = True
+            elif fault.sender == SOURCE:
+                pins[row] = True
+            else:
+                links |= (graph.receivers == row) & (graph.senders == graph.index[fault.sender])
+        return robots, links, pins
+
+    def stranded(self, faults: Iterable[Fault]) -> Mask:
+        """Return the robots that these faults stop, or cut off from the source."""
+        robots, links, pins = self.outage(faults)
+        if not (robots.any() or links.any() or pins.any()):
+            return robots
+        left = self.graph.keeping(~(links | robots[self.graph.receivers]), ~(pins | robots))
+        stranded: Mask = np.isinf(left.hops())
+        return stranded
