@@ -1,0 +1,47 @@
+"""Move a robot swarm as one, with delayed self-reinforcement.
+
+The names below are the public API. They load on first use, so that nodes start quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dsr_swarm.core.errors import InputError, RunError
+    from dsr_swarm.core.result import Metrics
+    from dsr_swarm.core.trajectory import Trajectory
+    from dsr_swarm.scenario.scenario import Scenario, build, load
+    from dsr_swarm.simulation.simulate import Run, simulate
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "Metrics",
+    "Run",
+    "RunError",
+    "Scenario",
+    "Trajectory",
+    "build",
+    "load",
+    "simulate",
+]
+
+_HOMES = {
+    "core.errors": ("InputError", "RunError"),
+    "core.result": ("Metrics",),
+    "core.trajectory": ("Trajectory",),
+    "scenario.scenario": ("Scenario", "build", "load"),
+    "simulation.simulate": ("Run", "simulate"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Stability, tuning and comparison."""

@@ -1,0 +1,1 @@
+"""The `dsr-swarm` command: one small module for each subcommand."""

@@ -1,0 +1,49 @@
+"""Arguments that several commands share."""
+
+import argparse
+import math
+from pathlib import Path
+
+from dsr_swarm.scenario.scenario import Scenario, load
+from dsr_swarm.scenario.settings import parse_settings
+
+
+def add_scenario(parser: argparse.ArgumentParser) -> None:
+    """Add the scenario with ``--set`` and ``--json``."""
+    parser.add_argument("scenario", help="a YAML or JSON file, or a name from `dsr-swarm list`")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a dotted key, such as law.alpha=1; null removes it; repeatable",
+    )
+    add_json(parser)
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    """Add ``--json``."""
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_out(
+    parser: argparse.ArgumentParser, purpose: str, *, metavar: str = "DIR", required: bool = False
+) -> None:
+    """Add ``--out`` with ``--overwrite``."""
+    parser.add_argument("--out", type=Path, metavar=metavar, required=required, help=purpose)
+    parser.add_argument("--overwrite", action="store_true", help="replace what --out holds")
+
+
+def scenario_of(args: argparse.Namespace) -> Scenario:
+    """Load the scenario that the arguments name."""
+    return load(args.scenario, parse_settings(args.set))
+
+
+def positive(text: str) -> float:
+    """Read an argument that is a positive, finite number."""
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"needs a positive number, not {text!r}")

@@ -1,0 +1,40 @@
+"""``dsr-swarm simulate``."""
+
+import argparse
+
+from dsr_swarm.cli.options import add_out, add_scenario, scenario_of
+from dsr_swarm.cli.output import print_json, print_metrics, progress_bar, warn
+from dsr_swarm.recording.folder import Recorder, claim_folder
+from dsr_swarm.simulation.blocks import Sink
+from dsr_swarm.simulation.simulate import evaluate
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments."""
+    add_scenario(parser)
+    parser.add_argument(
+        "--continuous", action="store_true", help="solve the delay equation, ignoring the network"
+    )
+    add_out(parser, "record the run in this folder")
+
+
+def execute(args: argparse.Namespace) -> int:
+    """Simulate, and print the figures."""
+    scenario = scenario_of(args)
+    recorder = None
+    if args.out:
+        claim_folder(args.out, overwrite=args.overwrite)
+        recorder = Recorder(args.out, scenario, "continuous" if args.continuous else "sampled")
+    with progress_bar(scenario.name, scenario.spec.duration) as show:
+        sinks: list[Sink] = [lambda block: show(block.time.max(initial=0.0))]
+        if recorder:
+            sinks.append(recorder.write)
+        metrics = evaluate(scenario, continuous=args.continuous, sinks=sinks)
+    if recorder:
+        recorder.finish(metrics.to_dict())
+    warn(metrics.warnings)
+    if args.json:
+        print_json(metrics.to_dict())
+    else:
+        print_metrics({scenario.name: metrics})
+    return 0 if metrics.status == "finished" else 1

@@ -1,0 +1,1 @@
+"""Gazebo worlds and bridge settings, from a scenario."""

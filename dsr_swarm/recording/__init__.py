@@ -1,0 +1,1 @@
+"""The folder of a recorded run: writing it and reading it."""

@@ -1,0 +1,131 @@
+"""The folder that ``--out`` names: ``scenario.yaml``, ``trajectory.csv`` and ``metrics.json``."""
+
+import csv
+import io
+import json
+import os
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dsr_swarm.core.arrays import AXES
+from dsr_swarm.core.errors import InputError, RunError
+from dsr_swarm.core.trajectory import Trajectory
+from dsr_swarm.scenario.scenario import Scenario
+
+FORMAT_VERSION = 1
+
+SCENARIO = "scenario.yaml"
+METRICS = "metrics.json"
+TRAJECTORY = "trajectory.csv"
+BAG = "rosbag"
+REPORT = "report.html"
+_PARTS = (SCENARIO, METRICS, TRAJECTORY, BAG, REPORT)
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "'")
+_RESERVE = METRICS + ".new"
+
+
+def column_names(robots: Sequence[str], axes: int) -> list[str]:
+    """Return the header of the CSV file.
+
+    A name that a spreadsheet would run as a formula gets a leading apostrophe.
+
+    >>> column_names(["r1", "=b"], 1)
+    ['time', 'r1/x', 'r1/x/u', "'=b/x", "'=b/x/u"]
+    """
+    safe = (f"'{robot}" if robot.startswith(_FORMULA_STARTS) else robot for robot in robots)
+    signals = (f"{robot}/{axis}" for robot in safe for axis in AXES[:axes])
+    return ["time", *(signal + suffix for signal in signals for suffix in ("", "/u"))]
+
+
+def claim_folder(folder: Path, *, overwrite: bool, parts: Sequence[str] = _PARTS) -> None:
+    """Make sure that ``parts`` can be written into a folder, changing nothing that is there."""
+    with _saying(InputError, folder):
+        present = [part for part in parts if os.path.lexists(folder / part)]
+        if present and not overwrite:
+            raise InputError(
+                f"{folder} already holds {', '.join(present)};"
+                " choose another folder, or pass --overwrite"
+            )
+        folder.mkdir(parents=True, exist_ok=True)
+        if not os.access(folder, os.W_OK):
+            raise InputError(f"{folder} cannot be written to; choose another folder")
+
+
+def write_file(path: Path, text: str) -> None:
+    """Write a whole text file, or leave what was there."""
+    draft = path.with_name(path.name + ".new")
+    with _saying(InputError, path):
+        try:
+            draft.write_text(text, encoding="utf-8")
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+class Recorder:
+    """Writes a run as it goes, so that the folder opens after a crash or on a full disk.
+
+    It replaces any run in the folder; :func:`claim_folder` asks first. ``clock`` says what made the
+    run: ``lockstep``, ``realtime``, ``sampled`` or ``continuous``.
+    """
+
+    def __init__(self, folder: Path, scenario: Scenario, clock: str) -> None:
+        self.folder = folder
+        self._header = {"format_version": FORMAT_VERSION, "name": scenario.name, "clock": clock}
+        with _saying(RunError, folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            shutil.rmtree(folder / BAG, ignore_errors=True)
+            (folder / REPORT).unlink(missing_ok=True)
+            (folder / SCENARIO).write_text(scenario.to_yaml(), encoding="utf-8")
+            self._write_metrics({"status": "running"})
+            (folder / _RESERVE).write_bytes(b" " * 16_384)  # room for the metrics on a full disk
+            self._csv = (folder / TRAJECTORY).open("wb", buffering=0)
+        header = io.StringIO()
+        columns = column_names(scenario.robots, scenario.swarm.source.axes)
+        csv.writer(header, lineterminator="\n").writerow(columns)
+        self._append(header.getvalue())
+
+    def write(self, block: Trajectory) -> None:
+        """Append ticks, with every digit that is needed to read the same numbers back."""
+        if len(block):
+            signals = np.stack([block.positions, block.inputs], axis=-1).reshape(len(block), -1)
+            rows = np.column_stack([block.time, signals]).tolist()
+            self._append("".join(",".join(map(repr, row)) + "\n" for row in rows))
+
+    def finish(self, figures: dict[str, Any]) -> None:
+        """Write the final figures."""
+        with _saying(RunError, self.folder):
+            self._csv.close()
+            self._write_metrics(figures)
+
+    def _append(self, text: str) -> None:
+        data, whole = memoryview(text.encode()), self._csv.tell()
+        with _saying(RunError, self.folder):
+            try:
+                while data:
+                    data = data[self._csv.write(data) :]
+            except BaseException:
+                with suppress(OSError):
+                    self._csv.truncate(whole)  # leave no half row
+                    self._csv.seek(whole)
+                raise
+
+    def _write_metrics(self, figures: dict[str, Any]) -> None:
+        draft = self.folder / _RESERVE
+        text = json.dumps({**self._header, **figures}, indent=2, ensure_ascii=False)
+        draft.write_text(text + "\n", encoding="utf-8", errors="replace")
+        draft.replace(self.folder / METRICS)
+
+
+@contextmanager
+def _saying(kind: type[Exception], path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise kind(f"cannot write to {path}: {error.strerror or error}") from None

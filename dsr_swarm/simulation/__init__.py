@@ -1,0 +1,1 @@
+"""The sampled swarm and the delay-equation solver."""

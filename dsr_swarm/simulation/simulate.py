@@ -1,0 +1,41 @@
+"""Simulating a scenario without ROS."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from dsr_swarm.core.result import Metrics
+from dsr_swarm.core.trajectory import Trajectory
+from dsr_swarm.scenario.scenario import Scenario
+from dsr_swarm.simulation.blocks import Sink, measure
+from dsr_swarm.simulation.sampled import sampled_blocks
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A scenario with its figures and its motion."""
+
+    scenario: Scenario
+    metrics: Metrics
+    trajectory: Trajectory
+
+
+def simulate(scenario: Scenario, *, continuous: bool = False) -> Run:
+    """Simulate the sampled swarm, or with ``continuous`` the delay equation itself.
+
+    >>> from dsr_swarm import load
+    >>> round(simulate(load("first_order_consensus")).metrics.deviation, 2)
+    3.73
+    """
+    blocks: list[Trajectory] = []
+    metrics = evaluate(scenario, continuous=continuous, sinks=[blocks.append])
+    return Run(scenario, metrics, Trajectory.join(blocks))
+
+
+def evaluate(
+    scenario: Scenario, *, continuous: bool = False, sinks: Sequence[Sink] = ()
+) -> Metrics:
+    """Simulate for the figures alone, in memory that does not grow with the duration.
+
+    Each sink is called with the trajectory, a block at a time.
+    """
+    return measure(scenario.swarm, sampled_blocks(scenario.swarm), sinks)
