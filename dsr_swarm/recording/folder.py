@@ -45,7 +45,7 @@ def column_names(robots: Sequence[str], axes: int) -> list[str]:
 
 def claim_folder(folder: Path, *, overwrite: bool, parts: Sequence[str] = _PARTS) -> None:
     """Make sure that ``parts`` can be written into a folder, changing nothing that is there."""
-    with _saying(InputError, folder):
+    with saying(InputError, folder):
         present = [part for part in parts if os.path.lexists(folder / part)]
         if present and not overwrite:
             raise InputError(
@@ -58,14 +58,19 @@ def claim_folder(folder: Path, *, overwrite: bool, parts: Sequence[str] = _PARTS
 
 
 def write_file(path: Path, text: str) -> None:
-    """Write a whole text file, or leave what was there."""
+    """Write a whole text file, or leave what was there and raise InputError."""
+    with saying(InputError, path):
+        replace_file(path, text)
+
+
+def replace_file(path: Path, text: str) -> None:
+    """Write a whole text file, or leave what was there and raise OSError."""
     draft = path.with_name(path.name + ".new")
-    with _saying(InputError, path):
-        try:
-            draft.write_text(text, encoding="utf-8")
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+    try:
+        draft.write_text(text, encoding="utf-8", errors="replace")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 class Recorder:
@@ -78,7 +83,7 @@ class Recorder:
     def __init__(self, folder: Path, scenario: Scenario, clock: str) -> None:
         self.folder = folder
         self._header = {"format_version": FORMAT_VERSION, "name": scenario.name, "clock": clock}
-        with _saying(RunError, folder):
+        with saying(RunError, folder):
             folder.mkdir(parents=True, exist_ok=True)
             shutil.rmtree(folder / BAG, ignore_errors=True)
             (folder / REPORT).unlink(missing_ok=True)
@@ -100,13 +105,13 @@ class Recorder:
 
     def finish(self, figures: dict[str, Any]) -> None:
         """Write the final figures."""
-        with _saying(RunError, self.folder):
+        with saying(RunError, self.folder):
             self._csv.close()
             self._write_metrics(figures)
 
     def _append(self, text: str) -> None:
         data, whole = memoryview(text.encode()), self._csv.tell()
-        with _saying(RunError, self.folder):
+        with saying(RunError, self.folder):
             try:
                 while data:
                     data = data[self._csv.write(data) :]
@@ -124,7 +129,8 @@ class Recorder:
 
 
 @contextmanager
-def _saying(kind: type[Exception], path: Path) -> Iterator[None]:
+def saying(kind: type[Exception], path: Path) -> Iterator[None]:
+    """Turn a failure to write to ``path`` into an error of this kind that names the cause."""
     try:
         yield
     except OSError as error:
