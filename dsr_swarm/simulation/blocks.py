@@ -15,8 +15,18 @@ Sink: TypeAlias = Callable[[Trajectory], None]
 Block: TypeAlias = tuple[Trajectory, "Array | None"]
 """Some ticks, and the plants' physical inputs during them if they have their own."""
 
+_BLOCK_VALUES = 50_000
+"""How many numbers a block of positions holds: enough to spread overhead, few enough to cache."""
 
-def measure(swarm: Swarm, blocks: Iterable[Block], sinks: Sequence[Sink] = ()) -> Metrics:
+
+def block_rows(swarm: Swarm) -> int:
+    """Return how many ticks a block of this swarm should hold."""
+    return max(1, _BLOCK_VALUES // swarm.starts.size)
+
+
+def measure(
+    swarm: Swarm, blocks: Iterable[Block], sinks: Sequence[Sink] = (), warnings: Sequence[str] = ()
+) -> Metrics:
     """Pass blocks to the metrics and the sinks until they end or the swarm diverges."""
     cohesion = swarm.cohesion()
     for block, effort in _quietly(iter(blocks)):
@@ -27,7 +37,7 @@ def measure(swarm: Swarm, blocks: Iterable[Block], sinks: Sequence[Sink] = ()) -
             sink(block[:taken])
         if cohesion.diverged:
             break
-    return cohesion.metrics()
+    return cohesion.metrics(warnings=warnings)
 
 
 def _quietly(blocks: Iterator[Block]) -> Iterator[Block]:

@@ -10,11 +10,8 @@ from dsr_swarm.core.plants import Bodies, Plants, input_limits, saturate
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.core.trajectory import Trajectory
 from dsr_swarm.scenario.swarm import Swarm
-from dsr_swarm.simulation.blocks import Block
+from dsr_swarm.simulation.blocks import Block, block_rows
 from dsr_swarm.simulation.links import links_of
-
-_BLOCK_VALUES = 50_000
-"""How many numbers a block of positions holds: enough to spread overhead, few enough to cache."""
 
 _SOURCE_TICKS = 1024
 
@@ -22,7 +19,7 @@ _SOURCE_TICKS = 1024
 def sampled_blocks(swarm: Swarm) -> Iterator[Block]:
     """Run the swarm, tick for tick as the nodes do in lockstep."""
     loop = _Loop(swarm)
-    size = max(1, _BLOCK_VALUES // swarm.starts.size)
+    size = block_rows(swarm)
     for first in range(0, swarm.ticks + 1, _SOURCE_TICKS):
         ticks = range(first, min(first + _SOURCE_TICKS, swarm.ticks + 1))
         times = np.array(ticks) * swarm.period / SECOND

@@ -1,12 +1,13 @@
 """Simulating a scenario without ROS."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.core.trajectory import Trajectory
 from dsr_swarm.scenario.scenario import Scenario
 from dsr_swarm.simulation.blocks import Sink, measure
+from dsr_swarm.simulation.continuous import continuous_blocks, continuous_warnings
 from dsr_swarm.simulation.sampled import sampled_blocks
 
 
@@ -38,4 +39,8 @@ def evaluate(
 
     Each sink is called with the trajectory, a block at a time.
     """
-    return measure(scenario.swarm, sampled_blocks(scenario.swarm), sinks)
+    swarm = scenario.swarm
+    if not continuous:
+        return measure(swarm, sampled_blocks(swarm), sinks)
+    warnings = continuous_warnings(swarm)
+    return measure(replace(swarm, faults=()), continuous_blocks(swarm), sinks, warnings)

@@ -1,0 +1,125 @@
+"""One implicit step of a swarm's delay equation, by collocation at the Radau points.
+
+Over a step the state is a polynomial whose slope meets the equation at ``STAGES`` points. That is
+the Radau IIA method, which is L-stable. A delayed value that falls inside the step is read from the
+same polynomial, so a step may be far longer than the delay.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import legendre, polynomial
+from scipy import sparse
+
+from dsr_swarm.core.arrays import Array
+from dsr_swarm.core.laws.base import Equation
+
+STAGES = 8
+
+NODES: Array = (legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real + 1) / 2
+"""The Radau points, as shares of a step. The last is its end."""
+NODES[-1] = 1.0
+
+_SLOPES = np.linalg.inv(np.vander(2 * NODES - 1, increasing=True))
+_BASES = (polynomial.polyint(_SLOPES, lbnd=-1) / 2, _SLOPES, polynomial.polyder(_SLOPES) * 2)
+
+_DENSE_ROBOTS = 24
+"""Up to this size, dense matrices are quicker than sparse ones."""
+
+
+def weights(shares: Array, derivative: int = 0) -> Array:
+    """Return the matrix that turns slopes at the nodes into the rise by some shares of a unit step.
+
+    With ``derivative`` 1 it gives the slope there, and with 2 the curvature.
+
+    >>> (weights(np.array([0.5])) @ (2 * NODES)).round(12).tolist()
+    [0.25]
+    """
+    basis = _BASES[derivative]
+    powers = np.empty((len(basis), len(shares)))
+    powers[0], powers[1:] = 1.0, 2 * shares - 1
+    matrix: Array = np.multiply.accumulate(powers, out=powers).T @ basis
+    return matrix
+
+
+class Coupling:
+    """An :class:`Equation` on the graph G, split as G = g I + H with g the mean of its diagonal.
+
+    The part g I joins each robot's own dynamics, which would be singular without it as τ → 0.
+    """
+
+    def __init__(self, equation: Equation, order: int, graph: sparse.csr_matrix) -> None:
+        self.delay, self.input_row = equation.delay, order - 1
+        self.shift = float(graph.diagonal().mean())
+        own = equation.dynamics.copy()
+        own[:, self.input_row] += equation.local - self.shift * equation.coupled
+        self.taps = np.concatenate([own, equation.coupled[:, None]], axis=1)
+        """For each delay, the rows that give a robot's own slopes, then the value that it sends."""
+        count = graph.shape[0]
+        self.rest: Any = (
+            graph.toarray() - self.shift * np.eye(count)
+            if count <= _DENSE_ROBOTS
+            else sparse.csc_matrix(graph - self.shift * sparse.identity(count))
+        )
+
+    def solver(self, factors: Any) -> Callable[[Any], Any]:
+        """Factorise I + μ H for each μ in ``factors``, for right sides ``(μ, robots, axes)``."""
+        count = self.rest.shape[0]
+        if isinstance(self.rest, np.ndarray):
+            inverses = np.linalg.inv(np.eye(count) + factors[:, None, None] * self.rest)
+            return lambda sides: inverses @ sides
+        from scipy.sparse.linalg import splu
+
+        rest, copies = self.rest, np.arange(len(factors))[:, None]
+        data = (factors[:, None] * rest.data).ravel()
+        rows = (rest.indices + count * copies).ravel()
+        columns = np.append(0, rest.indptr[1:] + rest.nnz * copies)
+        identity = sparse.identity(len(columns) - 1, format="csc")
+        blocks = sparse.csc_matrix((data, rows, columns), shape=identity.shape) + identity
+        factorised = splu(blocks, permc_spec="MMD_AT_PLUS_A", relax=1, panel_size=1)
+        return lambda sides: factorised.solve(sides.reshape(-1, sides.shape[2])).reshape(sides.shape)
+
+
+class Step:
+    """The factorised equations of a step of ``span`` seconds.
+
+    Eliminating each robot's own unknowns leaves w + M w Hᵀ = w₀ for the values w that robots send
+    at the nodes. Only the small matrix M is diagonalised, never the graph, which may be defective.
+    """
+
+    def __init__(self, coupling: Coupling, span: float) -> None:
+        self._coupling = coupling
+        taps, _, size = coupling.taps.shape
+        shares = (NODES - np.arange(taps)[:, None] * (coupling.delay / span)).ravel()
+        rises = span * weights(np.maximum(shares, 0.0)) * (shares > 0)[:, None]
+        effect = np.einsum("mij,mab->iajb", rises.reshape(taps, STAGES, -1), coupling.taps)
+        unknowns = STAGES * size
+        self._own = np.linalg.inv(np.eye(unknowns) - effect[:, :-1].reshape(unknowns, -1))
+        self._sent = effect[:, -1].reshape(STAGES, -1)
+        self._pushed = self._own[:, coupling.input_row :: size].copy()
+        factors, modes = np.linalg.eig(self._sent @ self._pushed)
+        upper = factors.imag >= 0  # the conjugate modes follow by symmetry
+        self._to_modes = np.linalg.inv(modes)[upper]
+        self._from_modes = (modes * np.where(factors.imag > 0, 2, 1))[:, upper]
+        self._solve = coupling.solver(factors[upper])
+        self._taps = coupling.taps.transpose(1, 0, 2).reshape(size + 1, -1)
+
+    def slopes(self, known: Array, drive: Array) -> Array:
+        """Return the state's slopes at the nodes, shaped ``(nodes, states, axes, robots)``.
+
+        ``known`` is the state at each node less each delay, or at the start of the step where that
+        time is inside it: ``(nodes, taps, states, axes, robots)``. ``drive`` is ``(nodes, axes)``.
+        """
+        coupling = self._coupling
+        *_, size, axes, robots = known.shape
+        terms = self._taps @ known.reshape(STAGES, -1, axes * robots)
+        terms = terms.reshape(STAGES, size + 1, axes, robots)
+        terms[:, coupling.input_row] += coupling.shift * drive[..., None]
+        slopes = self._own @ terms[:, :-1].reshape(STAGES * size, -1)
+        sent = (terms[:, -1] - drive[..., None]).reshape(STAGES, -1) + self._sent @ slopes
+        modes = self._solve((self._to_modes @ sent).reshape(-1, axes, robots).swapaxes(1, 2))
+        sent = (self._from_modes @ modes.swapaxes(1, 2).reshape(len(modes), -1)).real
+        heard = coupling.rest @ sent.reshape(-1, robots).T
+        slopes -= self._pushed @ heard.T.reshape(STAGES, -1)
+        return slopes.reshape(STAGES, size, axes, robots)
