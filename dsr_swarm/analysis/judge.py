@@ -1,0 +1,127 @@
+"""The verdict on the sampled swarm, with its network as the scenario gives it."""
+
+import copy
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dsr_swarm.analysis.response import CHAIN
+from dsr_swarm.analysis.sampled import Layout, Loop
+from dsr_swarm.analysis.winding import Budget, UndecidedError
+from dsr_swarm.core.laws import Law
+from dsr_swarm.core.laws.dsr_local import DsrLocal
+from dsr_swarm.core.network import Network
+from dsr_swarm.core.plants import Plant
+from dsr_swarm.core.sources import Step
+from dsr_swarm.core.trajectory import Trajectory
+from dsr_swarm.scenario.scenario import Scenario
+from dsr_swarm.simulation.simulate import evaluate
+
+PROVED, BY_ROOTS, UNSTABLE, UNDECIDED = (
+    "proved stable",
+    "stable by its roots",
+    "unstable",
+    "undecided",
+)
+
+WORK = 2e7
+"""The budget of one verdict."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One of the four verdicts above, and why. ``any_delay`` says that latency cannot change it."""
+
+    verdict: str
+    reason: str
+    any_delay: bool = False
+
+    @property
+    def stable(self) -> bool | None:
+        """Whether the verdict is a stable one, or None if it is undecided."""
+        return None if self.verdict == UNDECIDED else self.verdict != UNSTABLE
+
+
+def delays(network: Network, period: int) -> list[int]:
+    """Return the fixed delays in ticks that stand for a network: its least, middle and greatest.
+
+    Loss adds to the greatest the mean wait for a message that arrives.
+    """
+    least = -(-network.latency // period)
+    wait = min(network.loss / max(1 - network.loss, 1e-12), network.timeout / period)
+    most = -(-(network.latency + network.jitter) // period) + int(np.ceil(wait))
+    return sorted({least, (least + most) // 2, most})
+
+
+def guaranteed(layout: Layout, law: Law) -> bool:
+    """Return whether the guarantee of ``dsr_local`` applies: the plants are ideal chains."""
+    ideal = (layout.lags == CHAIN) | ((layout.lags == 0) & (law.order == 1))
+    return isinstance(law, DsrLocal) and bool(ideal.all())
+
+
+def by_roots(layout: Layout, law: Law, network: Network, budget: Budget) -> Finding:
+    """Judge the linear swarm at the network's fixed :func:`delays`, without simulating."""
+    if guaranteed(layout, law):
+        reason = "each goal is a mean of earlier goals, whatever the delays and losses"
+        return Finding(PROVED, reason, any_delay=True)
+    try:
+        loop = Loop(layout, law, budget)
+        if loop.any_delay:
+            cycles = "no cycle amplifies" if layout.split.cyclic else "there is no cycle"
+            return Finding(BY_ROOTS, f"each robot is stable on its own, and {cycles}", True)
+        if all(loop.stable(delay) for delay in delays(network, law.period)):
+            return Finding(BY_ROOTS, "every root lies inside the unit circle")
+    except UndecidedError:
+        return Finding(
+            UNDECIDED,
+            "its roots are too many to count (a large component, or delays of very many ticks),"
+            " or one lies on the boundary",
+        )
+    if loop.alone:
+        return Finding(UNSTABLE, "errors grow as they go round the graph's cycles")
+    return Finding(UNSTABLE, "a robot's loop on its own state diverges", not layout.split.cyclic)
+
+
+def judge(scenario: Scenario, layout: Layout) -> Finding:
+    """Judge by the roots, and by simulation where they do not settle the matter."""
+    swarm = scenario.swarm
+    found = by_roots(layout, swarm.law, swarm.network, Budget(WORK))
+    varying = swarm.network.random and not found.any_delay
+    if found.stable is not None and not varying:
+        return found
+    if _grows(scenario):
+        return Finding(UNSTABLE, "a step's error grows more than a hundredfold in simulation")
+    if found.stable:
+        return Finding(BY_ROOTS, f"{found.reason} at fixed delays that span the jitter and loss")
+    reason = found.reason
+    if found.stable is False:
+        reason = "it is unstable at a fixed delay within the jitter and loss, which vary the delay"
+    return Finding(UNDECIDED, f"{reason}; a short simulation showed no divergence")
+
+
+def _grows(scenario: Scenario) -> bool:
+    """Simulate a step without limits, noise or faults, and see whether its error keeps growing."""
+    swarm, trial = scenario.swarm, copy.copy(scenario)
+    links = len(swarm.graph.senders) * (20 if swarm.network.random else 1)
+    ticks = int(min(4000, 1e9 // (links + 10 * len(swarm.graph))) + 8)
+    free = {"max_speed": np.inf, "max_turn_rate": np.inf, "noise": 0.0, "drive": "holonomic"}
+    still = np.zeros((len(swarm.graph), 1))
+    trial.swarm = replace(
+        swarm,
+        source=Step(np.ones(1)),
+        ticks=ticks,
+        plants=(Plant.chain(swarm.law.order),) * len(swarm.graph),
+        bases=swarm.bases and tuple(replace(base, **free) for base in swarm.bases),
+        offsets=still,
+        starts=still,
+        faults=(),
+    )
+    errors = []
+
+    def note(block: Trajectory) -> None:
+        errors.append(np.abs(block.positions - 1).max(axis=(1, 2)))
+
+    if evaluate(trial, sinks=[note]).status == "diverged":
+        return True
+    *_, earlier, last = (part.max() for part in np.array_split(np.concatenate(errors), 4))
+    return bool(last > max(100.0, 2 * earlier))
