@@ -7,13 +7,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from dsr_swarm.analysis.judge import WORK, Finding, by_roots, guaranteed
+from dsr_swarm.analysis.judge import WORK, Finding, by_roots, guaranteed, tick_cost
 from dsr_swarm.analysis.sampled import Layout, Loop
 from dsr_swarm.analysis.spectrum import factorable
 from dsr_swarm.analysis.winding import Budget, UndecidedError
 from dsr_swarm.core.errors import listing
 from dsr_swarm.core.graph import Graph
 from dsr_swarm.core.laws.dsr_local import DsrLocal
+from dsr_swarm.core.network import Fault
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.scenario.scenario import Scenario
 from dsr_swarm.scenario.swarm import Swarm
@@ -38,12 +39,12 @@ def cautions(
     if swarm.network.loss == 1 and len(swarm.graph.senders):
         warnings.append("every message between robots is lost, so only pinned robots move")
     if found.stable is not False:
-        warnings += [*hop_growth(swarm, layout), *_outages(swarm, layout)]
+        warnings += [*_hop_growth(swarm, layout), *_outages(swarm, layout)]
         warnings += _preview(scenario, rightmost)
     return warnings
 
 
-def hop_growth(swarm: Swarm, layout: Layout) -> Iterator[str]:
+def _hop_growth(swarm: Swarm, layout: Layout) -> Iterator[str]:
     """Warn if the wave that one hop amplifies most reaches some robot much amplified."""
     graph = layout.graph
     if guaranteed(layout, swarm.law) or not len(graph.senders):
@@ -72,13 +73,14 @@ def hop_growth(swarm: Swarm, layout: Layout) -> Iterator[str]:
         hertz = loop.resonance * SECOND / swarm.period / (2 * math.pi)
         yield (
             f"errors grow from hop to hop: a wave of {hertz:.3g} Hz gains up to {hop:.3g} times a"
-            f" hop and {overall} times across the swarm; `dsr-swarm tune` finds calmer gains"
+            f" hop and {overall} times across the swarm; `dsr-swarm tune` looks for better gains"
         )
 
 
-def outages(swarm: Swarm, layout: Layout) -> Iterator[tuple[int, list[str], Layout | None]]:
+def _remains(swarm: Swarm, layout: Layout) -> Iterator[tuple[int, list[str], Layout | None]]:
     """Yield each time at which faults change the graph, the robots cut off, and what remains."""
-    graph, seen = swarm.graph, set()
+    graph = swarm.graph
+    seen: set[tuple[Fault, ...]] = set()
     for time in sorted({t for fault in swarm.faults for t in (fault.start, fault.end)}):
         faults = tuple(fault for fault in swarm.faults if fault.covers(time))
         if not faults or faults in seen or time >= swarm.ticks * swarm.period:
@@ -102,7 +104,7 @@ def outages(swarm: Swarm, layout: Layout) -> Iterator[tuple[int, list[str], Layo
 
 def _outages(swarm: Swarm, layout: Layout) -> Iterator[str]:
     budget = Budget(WORK)
-    for time, names, rest in outages(swarm, layout):
+    for time, names, rest in _remains(swarm, layout):
         when = f"the faults at {time / SECOND:g} s"
         if names:
             yield f"{when} cut {listing(names)} off from the source"
@@ -114,10 +116,8 @@ def _outages(swarm: Swarm, layout: Layout) -> Iterator[str]:
 def _preview(scenario: Scenario, rightmost: float | None) -> Iterator[str]:
     """Simulate the run, where that takes a few seconds at most, for collisions and settling."""
     swarm = scenario.swarm
-    steady = not (swarm.network.random or swarm.faults)
-    size = (len(swarm.graph) * 10 + len(swarm.graph.senders) * (1 if steady else 30)) + 30_000
     duration = scenario.spec.duration
-    if swarm.ticks * size * swarm.source.axes > (4e9 if swarm.safe_distance else 1e9):
+    if swarm.ticks * tick_cost(swarm) > (8e9 if swarm.safe_distance else 2e9):
         if swarm.safe_distance:
             yield "the run is too large to look for collisions here; `dsr-swarm simulate` does"
         if rightmost is not None and 0 < -rightmost * duration < 3:

@@ -37,7 +37,7 @@ def check(
     asked = _given_range(scenario, eigenvalue_range)
     theorems = conditions(swarm.law, layout.plain) if isinstance(swarm.law, Dsr) else []
     continuous, rightmost = judge_continuous(layout, swarm.law, theorems)
-    sampled = judge(scenario, layout)
+    sampled = judge(scenario.swarm, layout)
     latency = latency_margin(scenario, layout, sampled)
     rate = rate_margin(scenario, layout) if sampled.stable else None
     cures = remedies(scenario, layout) if sampled.stable is False else []
@@ -81,7 +81,7 @@ def check(
 def require_stable(scenario: Scenario) -> None:
     """Raise ``RunError``, saying what to change, if the sampled swarm is found unstable."""
     layout = Layout.of(scenario.swarm)
-    found = judge(scenario, layout)
+    found = judge(scenario.swarm, layout)
     if found.stable is False:
         advice = _advice(remedies(scenario, layout))
         raise RunError(f"{_headline(scenario, found)}: {found.reason}; {advice}")
@@ -170,6 +170,6 @@ def _margin_rows(latency: Margin | None, rate: Margin | None) -> Iterator[tuple[
     if latency and math.isinf(latency.value):
         yield "latency", "stable with any latency"
     elif latency:
-        yield "latency", f"stable up to {latency.value * 1e3:.4g} ms{unknown * (not latency.sharp)}"
+        yield "latency", f"stable up to {latency.value:.4g} s{unknown * (not latency.sharp)}"
     if rate:
         yield "rate", f"stable down to {rate.value:g} Hz{unknown * (not rate.sharp)}"

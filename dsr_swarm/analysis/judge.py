@@ -1,6 +1,5 @@
 """The verdict on the sampled swarm, with its network as the scenario gives it."""
 
-import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,14 +7,16 @@ import numpy as np
 from dsr_swarm.analysis.response import CHAIN
 from dsr_swarm.analysis.sampled import Layout, Loop
 from dsr_swarm.analysis.winding import Budget, UndecidedError
+from dsr_swarm.core.bases import Base
 from dsr_swarm.core.laws import Law
 from dsr_swarm.core.laws.dsr_local import DsrLocal
 from dsr_swarm.core.network import Network
 from dsr_swarm.core.plants import Plant
 from dsr_swarm.core.sources import Step
 from dsr_swarm.core.trajectory import Trajectory
-from dsr_swarm.scenario.scenario import Scenario
-from dsr_swarm.simulation.simulate import evaluate
+from dsr_swarm.scenario.swarm import Swarm
+from dsr_swarm.simulation.blocks import measure
+from dsr_swarm.simulation.sampled import sampled_blocks
 
 PROVED, BY_ROOTS, UNSTABLE, UNDECIDED = (
     "proved stable",
@@ -82,14 +83,13 @@ def by_roots(layout: Layout, law: Law, network: Network, budget: Budget) -> Find
     return Finding(UNSTABLE, "a robot's loop on its own state diverges", not layout.split.cyclic)
 
 
-def judge(scenario: Scenario, layout: Layout) -> Finding:
+def judge(swarm: Swarm, layout: Layout) -> Finding:
     """Judge by the roots, and by simulation where they do not settle the matter."""
-    swarm = scenario.swarm
     found = by_roots(layout, swarm.law, swarm.network, Budget(WORK))
     varying = swarm.network.random and not found.any_delay
     if found.stable is not None and not varying:
         return found
-    if _grows(scenario):
+    if _grows(swarm):
         return Finding(UNSTABLE, "a step's error grows more than a hundredfold in simulation")
     if found.stable:
         return Finding(BY_ROOTS, f"{found.reason} at fixed delays that span the jitter and loss")
@@ -99,19 +99,25 @@ def judge(scenario: Scenario, layout: Layout) -> Finding:
     return Finding(UNDECIDED, f"{reason}; a short simulation showed no divergence")
 
 
-def _grows(scenario: Scenario) -> bool:
+def tick_cost(swarm: Swarm) -> float:
+    """Return the rough work of simulating one tick, in nanoseconds on an ordinary computer."""
+    faulty = swarm.network.random or bool(swarm.faults)
+    size = 10 * len(swarm.graph) * (1 + 4 * bool(swarm.bases))
+    size += len(swarm.graph.senders) * (100 if faulty else 1)
+    fixed = 20_000 * (1 + 5 * faulty + 5 * bool(swarm.bases))
+    return (fixed + size * swarm.source.axes) * (1 + swarm.law.order) / 2
+
+
+def _grows(swarm: Swarm) -> bool:
     """Simulate a step without limits, noise or faults, and see whether its error keeps growing."""
-    swarm, trial = scenario.swarm, copy.copy(scenario)
-    links = len(swarm.graph.senders) * (20 if swarm.network.random else 1)
-    ticks = int(min(4000, 1e9 // (links + 10 * len(swarm.graph))) + 8)
-    free = {"max_speed": np.inf, "max_turn_rate": np.inf, "noise": 0.0, "drive": "holonomic"}
+    ticks = int(5e8 // tick_cost(swarm)) + 8
     still = np.zeros((len(swarm.graph), 1))
-    trial.swarm = replace(
+    trial = replace(
         swarm,
         source=Step(np.ones(1)),
         ticks=ticks,
         plants=(Plant.chain(swarm.law.order),) * len(swarm.graph),
-        bases=swarm.bases and tuple(replace(base, **free) for base in swarm.bases),
+        bases=swarm.bases and tuple(Base(max_speed=np.inf, lag=b.lag) for b in swarm.bases),
         offsets=still,
         starts=still,
         faults=(),
@@ -121,7 +127,7 @@ def _grows(scenario: Scenario) -> bool:
     def note(block: Trajectory) -> None:
         errors.append(np.abs(block.positions - 1).max(axis=(1, 2)))
 
-    if evaluate(trial, sinks=[note]).status == "diverged":
+    if measure(trial, sampled_blocks(trial), [note]).status == "diverged":
         return True
     *_, earlier, last = (part.max() for part in np.array_split(np.concatenate(errors), 4))
     return bool(last > max(100.0, 2 * earlier))

@@ -27,7 +27,7 @@ class Trials:
     """Judges a scenario with other gains or another network, out of one budget."""
 
     def __init__(self, scenario: Scenario, layout: Layout, work: float = WORK) -> None:
-        self._scenario, self._layout, self._budget = scenario, layout, Budget(work)
+        self._scenario, self._layout, self.budget = scenario, layout, Budget(work)
 
     def stable(self, settings: dict[str, Any]) -> bool | None:
         """Judge by the roots, with keys of ``law`` or ``network.rate`` and ``latency`` changed."""
@@ -41,7 +41,7 @@ class Trials:
         except InputError:
             return False
         network = replace(swarm.network, latency=latency)
-        return by_roots(self._layout, law, network, self._budget).stable
+        return by_roots(self._layout, law, network, self.budget).stable
 
 
 def latency_margin(scenario: Scenario, layout: Layout, found: Finding) -> Margin | None:

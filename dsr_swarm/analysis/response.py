@@ -5,6 +5,7 @@ of z = e^(jθ), where θ is in radians per tick, and have no pole on or outside 
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class Response:
         self._poles = law.filter_poles
         self.span = -(-law.memory // law.period) + len(self._poles) + 1
         """How many ticks an impulse takes to pass, but for the filters' tails."""
-        budget.spend(self.span * order * 250 + 10_000)
+        budget.spend(self.span * (order + 1) * 300 + 10_000)
         listener, controller = law.listener(), law.controller()
         controller.weigh(degree * np.array([[1.0], [2.0], [4.0]]))
         impulse = np.eye(order + 1)[:, None].repeat(3, axis=1)  # each state, then what is heard
@@ -70,14 +71,15 @@ class Response:
             late /= (1 - pole - pole * np.expm1(-1j * angles))[..., None, None]
         gains = (late + self._direct) * back[..., None, None] ** self.law.order
         signals = self._plant(np.expm1(1j * angles), lag)
-        a, b, c = (sum(gains[..., i, k] * x for k, x in enumerate(signals)) for i in range(3))
+        a, b, c = np.einsum("...ik,k...->i...", gains, np.array(np.broadcast_arrays(*signals)))
         return a, b, c
 
-    def _plant(self, step: Complex, lag: "Array | float") -> list[Complex]:
+    def _plant(self, step: Complex, lag: "Array | float") -> list[Any]:
         """Return each state and then u, per unit of u, times (z − 1)ʳ. ``step`` is z − 1."""
         order, period = self.law.order, self.law.period
         if np.all(lag == CHAIN):
-            powers, scaled = taylor(order, period), [np.ones_like(step)]
+            powers = taylor(order, period)
+            scaled: list[Any] = [np.ones_like(step)]
             for _ in range(order):
                 scaled.insert(0, sum(powers[j + 1] * x * step**j for j, x in enumerate(scaled)))
             return [x * step**k for k, x in enumerate(scaled)]
@@ -87,7 +89,8 @@ class Response:
         return [moved, step] if order == 1 else [moved * h * (step + 1), h * step, step**2]
 
     def _probe(self, part: Callable[[int, Array], Array], impulse: Array) -> Array:
-        """Return the response from an impulse on, after one tick at rest."""
+        """Return the response from an impulse on, after a rest that fills the buffers."""
         rest = np.zeros_like(impulse)
-        inputs = [rest, impulse] + [rest] * self.span
-        return np.array([part(k * self.law.period, x) for k, x in enumerate(inputs)][1:])
+        wait = [rest] * self.span
+        outputs = [part(k * self.law.period, x) for k, x in enumerate([*wait, impulse, *wait])]
+        return np.array(outputs[self.span :])

@@ -84,12 +84,15 @@ class Modes:
             edge = self._bisect(left[few], budget)
             left = np.delete(left, few, axis=0)
             if len(left):
-                left = left[self._beyond(left, edge + 1e-4 * abs(edge), budget)]
+                try:
+                    left = left[self._beyond(left, edge + 1e-5 * abs(edge), budget)]
+                except UndecidedError:  # they share a multiple root
+                    left = left[self._beyond(left, edge + 1e-2 * abs(edge), budget)]
         return edge
 
     def _bisect(self, terms: Complex, budget: Budget) -> float:
         low, high = -math.inf, math.inf
-        line, first = 0.0, min(self._alpha, 1 / self._delay) / 64
+        line, first = 0.0, min(self._alpha, 1 / self._delay) / 61.3
         while not high - low <= 1e-6 * max(abs(line), 1e-6 * first):
             try:
                 beyond = self._beyond(terms, line, budget)
@@ -129,7 +132,8 @@ class Modes:
         def log(which: Ints, omega: Array) -> Complex:
             return np.log(_evaluate(terms[which], line + 1j * omega, self._delay))
 
-        return degree / 2 - turns(log, len(terms), grid, budget, 1 + taps * degree / 10) > 0.5
+        wound = turns(log, len(terms), grid, budget, 1 + taps * degree / 10)
+        return np.asarray(degree / 2 - wound > 0.5)
 
     def _lambert(self, branches: int) -> Complex:
         """s = a + W_k(bτ e^(−aτ))/τ, through the logarithm of the argument, which overflows."""
@@ -159,8 +163,10 @@ class Modes:
             for _ in range(100):
                 step = _evaluate(terms, s, tau) / _evaluate(slope, s, tau)
                 s = s - np.where(np.isfinite(step), step, 0)
-            size = _evaluate(np.abs(terms) * 1.0, np.abs(s) + 0j, 0.0).real
-            s = s[np.abs(_evaluate(terms, s, tau)) < 1e-9 * size * (1 + np.abs(np.exp(-s * tau)))]
+            late = np.exp(-tau * s.real * np.arange(len(terms))[:, None])
+            sizes = np.abs(terms) @ np.abs(s) ** np.arange(terms.shape[1])[:, None]
+            rounding = 4e-16 * (sizes * late).sum(axis=0) * (1 + tau * np.abs(s))
+            s = s[np.abs(_evaluate(terms, s, tau)) < 8 * rounding]
         close = np.abs(s - s[:, None]) < 1e-3 * np.abs(s)
         roots: Complex = s[~np.tril(close, -1).any(axis=1)]
         return roots

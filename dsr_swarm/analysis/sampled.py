@@ -87,7 +87,9 @@ class Loop:
         risky = self.hop_gains * split.inner >= 1 + 1e-7
         self._budget.spend(50 * len(split.cyclic))
         chosen = [k for k, c in enumerate(split.cyclic) if not self.alone or risky[c.rows].any()]
-        if sum(len(split.cyclic[k]) for k in chosen) > 30 and self._enclosed(chosen, delay):
+        robots = sum(len(split.cyclic[k]) for k in chosen)
+        costly = robots > 30 or robots**2 * (self.response.span + delay) > 50_000
+        if costly and self._enclosed(chosen, delay):
             return True
         undecided = False
         for k in chosen:
@@ -134,7 +136,9 @@ class Loop:
             if seen is not None:
                 seen.append(angles.ravel())
             a, b, c = self.response.at(angles, lags[0] if shared else lags[which])
-            return np.log(a + own[which] * b - heard[which] * (c * np.exp(-1j * delay * angles)))
+            c *= np.exp(-1j * delay * angles)
+            logs: Complex = np.log(a + own[which] * b - heard[which] * c)
+            return logs
 
         real = not (np.any(own.imag) or np.any(heard.imag))
         grid = self.response.grid(delay)

@@ -14,7 +14,7 @@ from scipy.sparse import csgraph, linalg
 from dsr_swarm.analysis.components import Component, Partition
 from dsr_swarm.core.arrays import Array
 
-Complex: TypeAlias = "np.ndarray[Any, np.dtype[np.complex128]]"
+Complex: TypeAlias = "np.ndarray[Any, np.dtype[np.complexfloating[Any, Any]]]"
 
 _DENSE_WORK = 4e9
 """The sum of n³ over components solved densely; a directed one counts twenty times."""

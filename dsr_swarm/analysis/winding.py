@@ -73,6 +73,8 @@ def turns(
                 if smooth.all():
                     break
                 rough, middle = ~smooth, (low + high) / 2
+                if rough.sum() > 4 * values.size:  # rounding noise, which no grid resolves
+                    raise UndecidedError
                 budget.spend(20 * rough.sum() + 2 * rough.sum() * cost + 2000)
                 which = np.tile(which[rough], 2)
                 low, high = _halves(low[rough], middle[rough], high[rough])
@@ -86,7 +88,7 @@ def turns(
 def frequencies(
     slowest: float, fastest: float, ripple: float, delay: float, fine: int = 1
 ) -> Array:
-    """Return 0 and a geometric grid to ``fastest``, which follows e^(−jω delay) up to ``ripple``."""
+    """Return 0 and a geometric grid to ``fastest`` that follows e^(−jω delay) to ``ripple``."""
     even = ripple * delay * 2 * fine
     if not even < 1e6:
         raise UndecidedError
