@@ -86,10 +86,13 @@ class Recorder:
         with saying(RunError, folder):
             folder.mkdir(parents=True, exist_ok=True)
             shutil.rmtree(folder / BAG, ignore_errors=True)
-            (folder / REPORT).unlink(missing_ok=True)
+            for part in (METRICS, TRAJECTORY, SCENARIO, REPORT):
+                (folder / part).unlink(missing_ok=True)
             (folder / SCENARIO).write_text(scenario.to_yaml(), encoding="utf-8")
             self._write_metrics({"status": "running"})
-            (folder / _RESERVE).write_bytes(b" " * 16_384)  # room for the metrics on a full disk
+            links = len(scenario.swarm.graph.senders) + len(scenario.robots)
+            room = 16_384 + (400 * links if clock in ("lockstep", "realtime") else 0)
+            (folder / _RESERVE).write_bytes(b" " * room)  # for the metrics, should the disk fill
             self._csv = (folder / TRAJECTORY).open("wb", buffering=0)
         header = io.StringIO()
         columns = column_names(scenario.robots, scenario.swarm.source.axes)
@@ -124,7 +127,10 @@ class Recorder:
     def _write_metrics(self, figures: dict[str, Any]) -> None:
         draft = self.folder / _RESERVE
         text = json.dumps({**self._header, **figures}, indent=2, ensure_ascii=False)
-        draft.write_text(text + "\n", encoding="utf-8", errors="replace")
+        draft.touch()
+        with draft.open("r+b") as file:  # in place, to keep the room that was reserved
+            file.write(f"{text}\n".encode(errors="replace"))
+            file.truncate()
         draft.replace(self.folder / METRICS)
 
 

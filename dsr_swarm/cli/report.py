@@ -1,0 +1,33 @@
+"""``dsr-swarm report``."""
+
+import argparse
+from pathlib import Path
+
+from dsr_swarm.cli.options import add_json
+from dsr_swarm.cli.output import print_json, warn
+from dsr_swarm.recording.read import read_record
+from dsr_swarm.report.page import write_report
+from dsr_swarm.scenario.scenario import load
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments."""
+    parser.add_argument(
+        "folder", type=Path, metavar="DIR", help="a folder from --out, or a rosbag2 folder or file"
+    )
+    parser.add_argument("--scenario", help="for a bag: the scenario that the swarm ran")
+    parser.add_argument("--namespace", help="for a bag of several swarms: the one to report")
+    add_json(parser)
+
+
+def execute(args: argparse.Namespace) -> int:
+    """Write the page, and print where it is."""
+    scenario = None if args.scenario is None else load(args.scenario)
+    record = read_record(args.folder, scenario=scenario, namespace=args.namespace)
+    path = write_report(args.folder if args.folder.is_dir() else args.folder.parent, record)
+    warn(record.metrics.warnings)
+    if args.json:
+        print_json({"report": str(path), **record.metrics.to_dict()})
+    else:
+        print(path)
+    return 0

@@ -1,0 +1,100 @@
+"""What the agents counted on their links, from ``metrics.json`` or from ``/diagnostics``."""
+
+import re
+import struct
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from dsr_swarm.core.link import LinkHealth
+from dsr_swarm.scenario.names import ros_name
+
+COUNTS = ("received", "missed", "stale", "invalid", "outages")
+
+_COUNT = re.compile(r"(\w+)=([0-9]{1,18})\b")
+
+
+def loss(*links: LinkHealth) -> float:
+    """Return the share of their messages that these links missed."""
+    missed = sum(link.missed for link in links)
+    return missed / max(missed + sum(link.received for link in links), 1)
+
+
+def _link(values: Mapping[str, Any]) -> LinkHealth:
+    counts = {key: int(values.get(key, 0)) for key in COUNTS}
+    return LinkHealth(up=bool(int(values.get("up", 0))), **counts)
+
+
+@dataclass(frozen=True)
+class Health:
+    """Each (from, to) link, the ticks that nodes were late for, and the messages they dropped."""
+
+    links: Mapping[tuple[str, str], LinkHealth]
+    overruns: int
+    invalid: int
+
+    @classmethod
+    def from_figures(cls, figures: Mapping[str, Any]) -> "Health | None":
+        """Read the keys that ``run`` adds to ``metrics.json``."""
+        if "links" not in figures:
+            return None
+        links = {(str(link["from"]), str(link["to"])): _link(link) for link in figures["links"]}
+        return cls(links, int(figures.get("overruns", 0)), int(figures.get("invalid_messages", 0)))
+
+
+class Diagnostics:
+    """Keeps the last ``DiagnosticArray`` of each publisher, which is known by its first status."""
+
+    def __init__(self) -> None:
+        self._latest: dict[str, tuple[int, bytes]] = {}
+
+    def add(self, time: int, data: bytes) -> None:
+        """Take a message that was logged at ``time``."""
+        for name, _ in _statuses(data):
+            self._latest[name] = max(self._latest.get(name, (time, b"")), (time, data))
+            break
+
+    def health(self, namespace: str, robots: Mapping[str, str]) -> Health | None:
+        """Return what the agents last said. ``robots`` maps ROS names to the robots' own."""
+        agents = {f"{namespace}/{token}/agent".strip("/"): name for token, name in robots.items()}
+        said = {
+            agents[name.strip("/")]: values
+            for _, data in sorted(self._latest.values())
+            for name, values in _statuses(data)
+            if name.strip("/") in agents
+        }
+        links = {
+            (robots.get(ros_name(key[5:]), key[5:]), robot): _link(dict(_COUNT.findall(value)))
+            for robot, values in said.items()
+            for key, value in values.items()
+            if key.startswith("link ")
+        }
+        totals = (
+            sum(int(v[key]) for v in said.values() if re.fullmatch("[0-9]{1,18}", v.get(key, "")))
+            for key in ("overruns", "invalid")
+        )
+        return Health(links, *totals) if said else None
+
+
+def _statuses(data: bytes) -> Iterator[tuple[str, dict[str, str]]]:
+    """Yield the name and the values of each status, as far as the CDR is sound."""
+    layout, at = "<I" if data[1:2] == b"\x01" else ">I", 12
+
+    def number() -> int:
+        nonlocal at
+        at += -at % 4 + 4
+        return int(struct.unpack_from(layout, data, at - 4)[0])
+
+    def text() -> str:
+        nonlocal at
+        size = number()
+        at += size
+        return data[at - size : at].decode(errors="replace").removesuffix("\0")
+
+    with suppress(struct.error):
+        text()
+        for _ in range(number()):
+            at += 1  # the level
+            name, _message, _hardware = text(), text(), text()
+            yield name, {text(): text() for _ in range(number())}

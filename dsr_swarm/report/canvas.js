@@ -1,0 +1,106 @@
+// What every picture needs: decoded numbers, scales and a pen.
+
+function unpack(text, Kind = Float32Array) {
+  const raw = atob(text), bytes = new Uint8Array(raw.length);
+  for (let i = 0; i < raw.length; i++) bytes[i] = raw.charCodeAt(i);
+  return new Kind(bytes.buffer);
+}
+
+function theme(name) {
+  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+}
+
+// The least and the greatest finite value, a little apart even if they are equal.
+function extent(arrays, margin = 0.05) {
+  let low = Infinity, high = -Infinity;
+  for (const values of arrays) {
+    for (const value of values) {
+      if (value < low) low = value;
+      if (value > high) high = value;
+    }
+  }
+  if (!(low <= high)) return [0, 1];
+  const flat = high - low <= 1e-6 * Math.abs(high) + 1e-12;
+  const pad = flat ? Math.max(1, 0.1 * Math.abs(high)) : margin * (high - low);
+  return [low - pad, high + pad];
+}
+
+// About `count` round numbers between low and high.
+function ticks(low, high, count) {
+  const rough = (high - low) / Math.max(count, 1), decade = 10 ** Math.floor(Math.log10(rough));
+  const step = decade * [1, 2, 5, 10].find(factor => factor * decade >= rough * 0.99);
+  const first = Math.ceil(low / step);
+  return Array.from({length: Math.floor(high / step) - first + 1}, (_, k) => (first + k) * step);
+}
+
+function label(value, digits = 6) {
+  const short = Number(value.toPrecision(digits)), size = Math.abs(short);
+  return (size >= 1e6 || (size && size < 1e-4) ? short.toExponential() : `${short}`).replace("-", "−");
+}
+
+// The last index whose time is not after `time`, or zero.
+function indexAt(times, time) {
+  let low = 0, high = times.length - 1;
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (times[middle] <= time) low = middle; else high = middle - 1;
+  }
+  return low;
+}
+
+// Clears a canvas at the screen's resolution, and draws on it in CSS pixels.
+class Pen {
+  constructor(canvas) {
+    this.width = canvas.clientWidth;
+    this.height = canvas.clientHeight;
+    canvas.width = Math.max(1, this.width * devicePixelRatio);
+    canvas.height = Math.max(1, this.height * devicePixelRatio);
+    this.context = canvas.getContext("2d");
+    this.context.scale(devicePixelRatio, devicePixelRatio);
+    Object.assign(this.context, {font: "12px system-ui, sans-serif", textBaseline: "middle", lineJoin: "round"});
+    for (const name of ["ink", "soft", "rule", "card", "accent", "warn", "bad"]) this[name] = theme(name);
+  }
+
+  line(points, color, {width = 1, alpha = 1, dash = []} = {}) {
+    this.trace(points, alpha);
+    Object.assign(this.context, {strokeStyle: color, lineWidth: width}).setLineDash(dash);
+    this.context.stroke();
+  }
+
+  area(points, color, alpha = 1) {
+    this.trace(points, alpha);
+    this.context.fillStyle = color;
+    this.context.fill();
+  }
+
+  dot([x, y], radius, color, {hollow = false, alpha = 1} = {}) {
+    this.trace([], alpha);
+    Object.assign(this.context, {fillStyle: color, strokeStyle: color, lineWidth: 1.2}).setLineDash([]);
+    this.context.arc(x, y, radius, 0, 2 * Math.PI);
+    if (hollow) this.context.stroke(); else this.context.fill();
+  }
+
+  diamond([x, y], size, color) {
+    this.area([[x - size, y], [x, y - size], [x + size, y], [x, y + size]], color);
+  }
+
+  text(words, x, y, align = "center", color = this.soft, most = 18) {
+    Object.assign(this.context, {globalAlpha: 1, fillStyle: color, textAlign: align});
+    this.context.fillText(words.length > most ? `${words.slice(0, most - 1)}…` : words, x, y);
+  }
+
+  trace(points, alpha) {
+    this.context.globalAlpha = alpha;
+    this.context.beginPath();
+    for (const [x, y] of points) this.context.lineTo(x, y);
+  }
+}
+
+// Names the robot under the pointer. `spots()` gives a point for each name.
+function nameOnHover(canvas, names, spots) {
+  canvas.addEventListener("pointermove", ({offsetX, offsetY}) => {
+    const gaps = spots().map(([x, y]) => Math.hypot(x - offsetX, y - offsetY));
+    const nearest = gaps.indexOf(Math.min(...gaps));
+    canvas.title = gaps[nearest] < 12 ? names[nearest] : "";
+  });
+}
