@@ -19,6 +19,8 @@ setup(
         (f"share/{PACKAGE}", ["package.xml"]),
         (f"share/{PACKAGE}/config", glob("config/*")),
         (f"share/{PACKAGE}/launch", glob("launch/*.launch.py")),
+        # `ros2 run` looks here. As entry points, pip would put `host` and `source` on the PATH.
+        (f"lib/{PACKAGE}", glob("libexec/*")),
     ],
     install_requires=[
         "matplotlib>=3.5",

@@ -34,6 +34,11 @@ def add_out(
     parser.add_argument("--overwrite", action="store_true", help="replace what --out holds")
 
 
+def add_namespace(parser: argparse.ArgumentParser) -> None:
+    """Add ``--namespace``."""
+    parser.add_argument("--namespace", default="", metavar="NAME", help="the swarm's ROS namespace")
+
+
 def scenario_of(args: argparse.Namespace) -> Scenario:
     """Load the scenario that the arguments name."""
     return load(args.scenario, parse_settings(args.set))

@@ -1,0 +1,93 @@
+"""``dsr-swarm run``."""
+
+import argparse
+import sys
+
+from dsr_swarm.cli.options import add_namespace, add_out, add_scenario, positive, scenario_of
+from dsr_swarm.cli.output import print_json, print_metrics, progress_bar, warn
+from dsr_swarm.core.result import Metrics
+from dsr_swarm.ros.environment import DISCOVERY
+from dsr_swarm.ros.layout import PATIENCE
+from dsr_swarm.ros.plan import Options
+from dsr_swarm.ros.runner import run_swarm
+from dsr_swarm.ros.settings import CLOCKS
+from dsr_swarm.scenario.scenario import load
+from dsr_swarm.simulation.simulate import evaluate
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments."""
+    add_scenario(parser)
+    add = parser.add_argument
+    add("--clock", choices=CLOCKS, help="lockstep by default; realtime with real robots or /clock")
+    add("--processes", type=int, metavar="N", help="pack the robots into N processes")
+    add_out(parser, "record the run in this folder, with a rosbag")
+    add("--force", action="store_true", help="run a scenario that was found unstable")
+    add("--beside", metavar="SCENARIO", help="simulate another scenario, and show it alongside")
+    add_namespace(parser)
+    add(
+        "--simulator",
+        choices=("headless", "none"),
+        default="headless",
+        help="none drives robots outside this run, through cmd_vel and odom",
+    )
+    add("--use-sim-time", action="store_true", help="take the time from /clock")
+    add(
+        "--only",
+        action="append",
+        default=[],
+        metavar="NAMES",
+        help="start only these, by commas: robots, source, monitor, or nodes such as r1/agent",
+    )
+    add(
+        "--discovery",
+        choices=DISCOVERY,
+        default="localhost",
+        help="how far DDS reaches; environment keeps your own settings (default: localhost)",
+    )
+    add(
+        "--patience",
+        type=positive,
+        default=PATIENCE,
+        metavar="SECONDS",
+        help=f"how long to wait for a node (default: {PATIENCE:g})",
+    )
+
+
+def execute(args: argparse.Namespace) -> int:
+    """Run the nodes, and print the monitor's result."""
+    scenario = scenario_of(args)
+    other = load(args.beside) if args.beside else None
+    options = Options(
+        clock=args.clock,
+        simulator=args.simulator,
+        processes=args.processes,
+        namespace=args.namespace,
+        only=args.only,
+        out=args.out,
+        overwrite=args.overwrite,
+        force=args.force,
+        use_sim_time=args.use_sim_time,
+        patience=args.patience,
+    )
+    with progress_bar(scenario.name, scenario.spec.duration) as show:
+        result = run_swarm(
+            scenario,
+            options,
+            discovery=args.discovery,
+            progress=show,
+            notify=lambda news: warn([news]),
+        )
+    metrics = Metrics.from_dict(result)
+    columns = {f"{scenario.name} (ROS 2 nodes)": metrics}
+    if other is not None and metrics.status == "finished":
+        columns[f"{other.name} (simulated)"] = beside = evaluate(other)
+        result["beside"] = beside.to_dict()
+    warn(metrics.warnings)
+    if args.json:
+        print_json(result)
+    else:
+        print_metrics(columns)
+    if "error" in result:
+        print(f"error: {result['error']}", file=sys.stderr)
+    return 0 if metrics.status == "finished" else 1

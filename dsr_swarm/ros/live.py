@@ -1,0 +1,69 @@
+"""What the monitor publishes while the swarm moves: metrics and markers."""
+
+from std_msgs.msg import Float64
+from visualization_msgs.msg import MarkerArray
+
+from dsr_swarm.core.errors import listing
+from dsr_swarm.core.metrics import Cohesion
+from dsr_swarm.core.separation import closest_pair
+from dsr_swarm.core.trajectory import Trajectory
+from dsr_swarm.ros import qos
+from dsr_swarm.ros.health import Health
+from dsr_swarm.ros.markers import Markers
+from dsr_swarm.ros.node import SwarmNode
+from dsr_swarm.scenario.swarm import Swarm
+
+_ROBOT_SIZE = 0.25
+
+
+class Live:
+    """Shows the latest tick, and logs when robots first come closer than is safe."""
+
+    def __init__(self, node: SwarmNode, swarm: Swarm, cohesion: Cohesion) -> None:
+        self._node, self._cohesion = node, cohesion
+        names = ["formation_error", "tracking_error"] + ["separation"] * bool(cohesion.separation)
+        self._metrics = {
+            name: node.create_publisher(Float64, f"metrics/{name}", qos.reliable(10))
+            for name in names
+        }
+        self._drawing = Markers(swarm.graph, _ROBOT_SIZE)
+        self._markers = node.create_publisher(MarkerArray, "markers", qos.reliable(1))
+        self._values: dict[str, float] = {}
+        self._too_close = ""
+
+    def show(self, block: Trajectory) -> None:
+        """Publish the last tick of a block."""
+        cohesion, positions = self._cohesion, block.positions[-1]
+        self._values = {
+            "formation_error": cohesion.formation_error,
+            "tracking_error": cohesion.tracking_error,
+        }
+        if cohesion.separation is not None:
+            distance, *pair = closest_pair(positions)
+            self._values["separation"] = distance
+            self._warn(distance, sorted(pair))
+        for name, value in self._values.items():
+            self._metrics[name].publish(Float64(data=value))
+        if self._markers.get_subscription_count():
+            stopped = ~cohesion.counted
+            self._markers.publish(self._drawing.draw(positions, block.reference[-1], stopped))
+
+    def health(self) -> Health:
+        """Return the monitor's report."""
+        cohesion = self._cohesion
+        stopped = [
+            name for name, on in zip(cohesion.names, cohesion.counted, strict=True) if not on
+        ]
+        warnings = [self._too_close, stopped and f"stopped: {listing(stopped)}"]
+        return Health(
+            "; ".join(str(warning) for warning in warnings if warning), "", {**self._values}
+        )
+
+    def _warn(self, distance: float, pair: list[int]) -> None:
+        safe, warned = self._cohesion.safe_distance or 0.0, self._too_close
+        self._too_close = ""
+        if distance < safe:
+            one, other = (self._cohesion.names[row] for row in pair)
+            self._too_close = f"{one} and {other} are closer than the safe distance of {safe:g} m"
+            if not warned:
+                self._node.get_logger().warning(self._too_close)

@@ -1,0 +1,33 @@
+"""Finding why a robot would stand still in silence: the wrong message type or QoS."""
+
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.qos import QoSCompatibility, qos_check_compatible
+
+_REMEDIES = {
+    "geometry_msgs/msg/Twist": "set base.stamped to false",
+    "geometry_msgs/msg/TwistStamped": "set base.stamped to true",
+}
+
+
+def mismatch(node: Node, ours: Any, *, publishing: bool) -> str:
+    """Describe an endpoint that our publisher or subscription cannot talk to, if there is one."""
+    topic = ours.topic_name
+    kind = f"{ours.msg_type.__module__.partition('.')[0]}/msg/{ours.msg_type.__name__}"
+    find = node.get_subscriptions_info_by_topic if publishing else node.get_publishers_info_by_topic
+    verb = "expects" if publishing else "sends"
+    for other in find(topic):
+        who = f"{other.node_namespace.rstrip('/')}/{other.node_name}"
+        if other.topic_type != kind:
+            remedy = _REMEDIES.get(other.topic_type) if publishing else None
+            return (
+                f"{topic}: {who} {verb} {other.topic_type}, not {kind};"
+                f" {remedy or 'name another topic in the base section'}"
+            )
+        pair = ours.qos_profile, other.qos_profile
+        verdict, reason = qos_check_compatible(*(pair if publishing else pair[::-1]))
+        if verdict == QoSCompatibility.ERROR:
+            cause = reason.removeprefix("ERROR: ").strip("; ")
+            return f"{topic}: the QoS of {who} does not match ours: {cause}; change its QoS"
+    return ""

@@ -1,0 +1,119 @@
+"""Runs a scenario: ``ros2 launch dsr_swarm swarm.launch.py scenario:=NAME_OR_PATH``."""
+
+import shlex
+import shutil
+import tempfile
+import weakref
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
+from launch import LaunchContext, LaunchDescription
+from launch.actions import (
+    DeclareLaunchArgument,
+    GroupAction,
+    IncludeLaunchDescription,
+    LogInfo,
+    OpaqueFunction,
+    SetEnvironmentVariable,
+    Shutdown,
+)
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch_ros.actions import Node
+
+from dsr_swarm.core.errors import RunError
+from dsr_swarm.gazebo.export import export_world
+from dsr_swarm.ros.environment import discovery_variables, gazebo_variables
+from dsr_swarm.ros.launch_arguments import ARGUMENTS, LaunchRequest, read_arguments
+from dsr_swarm.ros.layout import ProcessPlan
+from dsr_swarm.ros.plan import Plan, make_plan
+from dsr_swarm.scenario.bundled import config_folder
+
+
+def generate_launch_description() -> LaunchDescription:
+    """Declare the arguments, and plan the run once they are known."""
+    declarations = [
+        DeclareLaunchArgument(name, default_value=default, description=text, choices=choices)
+        for name, (default, text, choices) in ARGUMENTS.items()
+    ]
+    return LaunchDescription([*declarations, OpaqueFunction(function=_start)])
+
+
+def _start(context: LaunchContext) -> list[Any]:
+    request = read_arguments(context.launch_configurations)
+    gazebo = request.options.simulator == "gazebo"
+    _require("ros_gz_sim", "ros-gz", needed=gazebo)
+    _require("ros_gz_bridge", "ros-gz", needed=gazebo and request.bridge)
+    _require("rviz2", "rviz2", needed=request.rviz)
+
+    folder = Path(tempfile.mkdtemp(prefix="dsr_swarm_"))
+    weakref.finalize(context, shutil.rmtree, folder, ignore_errors=True)
+    plan = make_plan(request.scenario, request.options, folder, output="table")
+    variables = discovery_variables(request.discovery)
+    actions = [
+        Node(
+            package="dsr_swarm",
+            executable="host",
+            exec_name=process.name,
+            arguments=[str(process.save(folder))],
+            output="screen",
+            on_exit=partial(_ended, plan, process, request.shutdown),
+        )
+        for process in plan.processes
+    ]
+    if gazebo:
+        variables |= gazebo_variables(request.discovery)
+        actions += _gazebo(plan, request, folder)
+    if request.rviz:
+        settings = ["-d", str(config_folder() / "swarm.rviz")]
+        actions.append(_beside(request, package="rviz2", executable="rviz2", arguments=settings))
+    environment = [SetEnvironmentVariable(name, value) for name, value in variables.items()]
+    return [GroupAction([*environment, *actions])]
+
+
+def _gazebo(plan: Plan, request: LaunchRequest, folder: Path) -> list[Any]:
+    namespace = request.options.namespace
+    files = export_world(
+        plan.scenario, folder / "gazebo", release=request.release, namespace=namespace
+    )
+    server = Path(get_package_share_directory("ros_gz_sim"), "launch", "gz_sim.launch.py")
+    words = ["-r", *([] if request.gui else ["-s"]), str(files["world"])]
+    arguments = {"gz_args": shlex.join(words), "on_exit_shutdown": "true"}
+    source = PythonLaunchDescriptionSource(str(server))
+    actions = [IncludeLaunchDescription(source, launch_arguments=arguments.items())]
+    if request.bridge:
+        settings = [{"config_file": str(files["bridge"])}]
+        bridge = {"package": "ros_gz_bridge", "executable": "parameter_bridge"}
+        actions.append(_beside(request, **bridge, parameters=settings))
+    return actions
+
+
+def _beside(request: LaunchRequest, **node: Any) -> Node:
+    """Return a node of another package, in the swarm's namespace."""
+    return Node(namespace=request.options.namespace or "/", output="screen", **node)
+
+
+def _require(package: str, debian: str, *, needed: bool) -> None:
+    try:
+        if needed:
+            get_package_share_directory(package)
+    except PackageNotFoundError:
+        raise RunError(
+            f"the package {package} is missing; install it with"
+            f" `sudo apt install ros-$ROS_DISTRO-{debian}`"
+        ) from None
+
+
+def _ended(
+    plan: Plan, process: ProcessPlan, shutdown: bool, event: Any, context: LaunchContext
+) -> list[Any]:
+    if context.is_shutdown:
+        return []
+    news = process.fate(event.returncode)
+    if event.returncode and plan.vital(process):
+        raise RunError(f"the run failed: {news}")
+    if event.returncode:
+        return [LogInfo(msg=f"{news}; the swarm carries on")]
+    over = shutdown and process is plan.processes[0]
+    return [Shutdown(reason="the run has ended")] if over else []
