@@ -25,6 +25,11 @@ def combine(coefficients: Sequence[float], state: State) -> Array:
     return total
 
 
+def compact(column: Array) -> Array:
+    """Return a column as a single number if its rows are all equal, which multiplies faster."""
+    return column[0].squeeze() if (column == column[0]).all() else column
+
+
 def lengths(vectors: Array) -> Array:
     """Return the Euclidean norm along the last dimension."""
     norms: Array = np.sqrt(np.einsum("...i,...i->...", vectors, vectors))

@@ -67,17 +67,21 @@ class Cohesion:
         """Take the next ticks and return how many count, which is fewer once the swarm diverges."""
         times, positions, inputs = block.time, block.positions, block.inputs
         z = positions if self._offsets is None else positions - self._offsets
-        if self.counted.any() and not self.counted.all():
+        if not self.counted.all() and self.counted.any():
             z = z[:, self.counted]
         with np.errstate(over="ignore", invalid="ignore"):
             series = _series(times, z, block.reference, self._goal)
-            push = np.maximum(inputs.max(axis=(1, 2)), -inputs.min(axis=(1, 2)))
-            sound = (series[_PEAK] + np.sqrt(series[_TRACKING]) <= self._bound) & (push < np.inf)
+            sound = series[_PEAK] + np.sqrt(series[_TRACKING]) <= self._bound
+        push = _largest(inputs)
+        if not push < math.inf:
+            sound &= np.isfinite(inputs).all(axis=(1, 2))
         taken = len(times) if sound.all() else int(sound.argmin())
         self.diverged = taken < len(times)
         if taken:
             self._integrate(series[:, :taken])
-            self._max_input = max(self._max_input, float(push[:taken].max()))
+            self._max_input = max(
+                self._max_input, _largest(inputs[:taken]) if self.diverged else push
+            )
             if self.separation is not None:
                 self.separation.add(times[:taken], positions[:taken])
         return taken
@@ -145,6 +149,11 @@ class Cohesion:
         self.tracking_error = math.sqrt(series[_TRACKING, -1])
 
 
+def _largest(values: Array) -> float:
+    """Return the largest absolute value, or NaN if there is one."""
+    return float(max(values.max(initial=0.0), -values.min(initial=0.0)))
+
+
 _TIME, _MISS, _PEAK, _SPREAD, _SQUARE, _TRACKING = range(6)
 
 
@@ -152,18 +161,21 @@ def _series(times: Array, z: Array, reference: Array, goal: "Array | None") -> A
     """Reduce each tick to the six numbers named above."""
     count = z.shape[1]
     series = np.empty((6, len(times)))
+    if count < len(times):  # NumPy is quick only along the dimension that is last in memory
+        z = np.ascontiguousarray(z.T).T
     mean = np.einsum("tia->ta", z) / count
     apart = z - mean[:, None]
     if z.shape[2] == 1:  # the extremes give both peaks, which saves passes over a large swarm
         distances = np.abs(apart, out=apart)[..., 0]
-        ends = np.stack([z.min(axis=1), z.max(axis=1)], axis=1)
-        series[_PEAK] = np.abs(ends - mean[:, None]).max(axis=(1, 2))
+        low, middle, high = z.min(axis=(1, 2)), mean[:, 0], z.max(axis=(1, 2))
+        series[_PEAK] = np.maximum(high - middle, middle - low)
+        series[_MISS] = np.inf if goal is None else np.maximum(high - goal, goal - low)
     else:
-        distances, ends = lengths(apart), z
+        distances = lengths(apart)
         series[_PEAK] = distances.max(axis=1)
+        series[_MISS] = np.inf if goal is None else lengths(z - goal).max(axis=1)
     series[_TIME] = times
-    series[_MISS] = np.inf if goal is None else lengths(ends - goal).max(axis=1)
     series[_SPREAD] = np.einsum("ti->t", distances)
-    series[_SQUARE] = np.einsum("ti,ti->t", distances, distances) / count
+    series[_SQUARE] = (distances[:, None] @ distances[..., None])[:, 0, 0] / count
     series[_TRACKING] = series[_SQUARE] + ((mean - reference) ** 2).sum(axis=1)
     return series

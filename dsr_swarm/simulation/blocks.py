@@ -15,7 +15,7 @@ Sink: TypeAlias = Callable[[Trajectory], None]
 Block: TypeAlias = tuple[Trajectory, "Array | None"]
 """Some ticks, and the plants' physical inputs during them if they have their own."""
 
-_BLOCK_VALUES = 50_000
+_BLOCK_VALUES = 100_000
 """How many numbers a block of positions holds: enough to spread overhead, few enough to cache."""
 
 
@@ -28,6 +28,8 @@ def measure(
     swarm: Swarm, blocks: Iterable[Block], sinks: Sequence[Sink] = (), warnings: Sequence[str] = ()
 ) -> Metrics:
     """Pass blocks to the metrics and the sinks until they end or the swarm diverges."""
+    # Freeing one large array makes glibc keep freed blocks, and not fault their pages in anew.
+    np.empty(2**21)
     cohesion = swarm.cohesion()
     for block, effort in _quietly(iter(blocks)):
         taken = cohesion.add(block)

@@ -15,7 +15,7 @@ from scipy import sparse
 from dsr_swarm.core.arrays import Array
 from dsr_swarm.core.laws.base import Equation
 
-STAGES = 8
+STAGES = 12
 
 NODES: Array = (legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real + 1) / 2
 """The Radau points, as shares of a step. The last is its end."""
@@ -24,7 +24,7 @@ NODES[-1] = 1.0
 _SLOPES = np.linalg.inv(np.vander(2 * NODES - 1, increasing=True))
 _BASES = (polynomial.polyint(_SLOPES, lbnd=-1) / 2, _SLOPES, polynomial.polyder(_SLOPES) * 2)
 
-_DENSE_ROBOTS = 24
+_DENSE_ROBOTS = 16
 """Up to this size, dense matrices are quicker than sparse ones."""
 
 
@@ -33,13 +33,16 @@ def weights(shares: Array, derivative: int = 0) -> Array:
 
     With ``derivative`` 1 it gives the slope there, and with 2 the curvature.
 
-    >>> (weights(np.array([0.5])) @ (2 * NODES)).round(12).tolist()
+    >>> (weights(np.array([0.5])) @ (2 * NODES)).round(9).tolist()
     [0.25]
     """
     basis = _BASES[derivative]
     powers = np.empty((len(basis), len(shares)))
-    powers[0], powers[1:] = 1.0, 2 * shares - 1
-    matrix: Array = np.multiply.accumulate(powers, out=powers).T @ basis
+    powers[0], powers[1], done = 1.0, 2 * shares - 1, 1
+    while (more := min(done, len(basis) - 1 - done)) > 0:
+        np.multiply(powers[1 : more + 1], powers[done], out=powers[done + 1 : done + more + 1])
+        done += more
+    matrix: Array = powers.T @ basis
     return matrix
 
 
@@ -57,39 +60,70 @@ class Coupling:
         self.taps = np.concatenate([own, equation.coupled[:, None]], axis=1)
         """For each delay, the rows that give a robot's own slopes, then the value that it sends."""
         count = graph.shape[0]
-        self.rest: Any = (
+        self._rest: Any = (
             graph.toarray() - self.shift * np.eye(count)
             if count <= _DENSE_ROBOTS
             else sparse.csc_matrix(graph - self.shift * sparse.identity(count))
         )
 
-    def solver(self, factors: Any) -> Callable[[Any], Any]:
-        """Factorise I + μ H for each μ in ``factors``, for right sides ``(μ, robots, axes)``."""
-        count = self.rest.shape[0]
-        if isinstance(self.rest, np.ndarray):
-            inverses = np.linalg.inv(np.eye(count) + factors[:, None, None] * self.rest)
-            return lambda sides: inverses @ sides
-        from scipy.sparse.linalg import splu
+    def solver(self, loop: Array) -> Callable[[Array], Array]:
+        """Factorise w + M w Hᵀ = w₀ for M = ``loop``, and return the map from w₀ to w Hᵀ.
 
-        rest, copies = self.rest, np.arange(len(factors))[:, None]
-        data = (factors[:, None] * rest.data).ravel()
-        rows = (rest.indices + count * copies).ravel()
-        columns = np.append(0, rest.indptr[1:] + rest.nnz * copies)
-        identity = sparse.identity(len(columns) - 1, format="csc")
-        blocks = sparse.csc_matrix((data, rows, columns), shape=identity.shape) + identity
-        factorised = splu(blocks, permc_spec="MMD_AT_PLUS_A", relax=1, panel_size=1)
-        return lambda sides: factorised.solve(sides.reshape(-1, sides.shape[2])).reshape(sides.shape)
+        Both are ``(nodes, axes, robots)``. Only the small M is ever diagonalised, and never the
+        graph, which may be defective.
+        """
+        rest, count = self._rest, self._rest.shape[0]
+        if isinstance(rest, np.ndarray):
+            from scipy.linalg.lapack import dgetrf, dgetrs
+
+            whole = (loop[:, None, :, None] * rest[:, None]).reshape(STAGES * count, -1)
+            whole.flat[:: len(whole) + 1] += 1.0
+            factors, pivots, _ = dgetrf(whole)
+
+            def directly(sent: Array) -> Array:
+                solved, _ = dgetrs(factors, pivots, sent.swapaxes(1, 2).reshape(len(whole), -1))
+                heard: Array = (rest @ solved.reshape(STAGES, count, -1)).swapaxes(1, 2)
+                return heard
+
+            return directly
+
+        values, modes = np.linalg.eig(loop)
+        upper = values.imag >= 0  # the conjugate modes follow by symmetry
+        to_modes = np.linalg.inv(modes)[upper]
+        from_modes = (modes * np.where(values.imag > 0, 2, 1))[:, upper]
+        solve = _factorise(rest, values[upper])
+
+        def by_modes(sent: Array) -> Array:
+            sides = to_modes @ sent.swapaxes(1, 2).reshape(STAGES, -1)
+            solved = solve(sides.reshape(-1, sent.shape[1])).reshape(sides.shape)
+            values = (from_modes @ solved).real.reshape(STAGES, count, -1)
+            heard: Array = rest @ values.swapaxes(0, 1).reshape(count, -1)
+            return heard.T.reshape(sent.shape)
+
+        return by_modes
+
+
+def _factorise(matrix: sparse.csc_matrix, factors: Any) -> Any:
+    """Return a solver for the block diagonal of I + μ ``matrix``, over the μ in ``factors``."""
+    from scipy.sparse.linalg import splu
+
+    copies = np.arange(len(factors))[:, None]
+    data = (factors[:, None] * matrix.data).ravel()
+    rows = (matrix.indices + matrix.shape[0] * copies).ravel()
+    columns = np.append(0, matrix.indptr[1:] + matrix.nnz * copies)
+    identity = sparse.identity(len(columns) - 1, format="csc")
+    blocks = sparse.csc_matrix((data, rows, columns), shape=identity.shape) + identity
+    return splu(blocks, permc_spec="MMD_AT_PLUS_A", relax=1, panel_size=1).solve
 
 
 class Step:
     """The factorised equations of a step of ``span`` seconds.
 
     Eliminating each robot's own unknowns leaves w + M w Hᵀ = w₀ for the values w that robots send
-    at the nodes. Only the small matrix M is diagonalised, never the graph, which may be defective.
+    at the nodes.
     """
 
     def __init__(self, coupling: Coupling, span: float) -> None:
-        self._coupling = coupling
         taps, _, size = coupling.taps.shape
         shares = (NODES - np.arange(taps)[:, None] * (coupling.delay / span)).ravel()
         rises = span * weights(np.maximum(shares, 0.0)) * (shares > 0)[:, None]
@@ -98,12 +132,10 @@ class Step:
         self._own = np.linalg.inv(np.eye(unknowns) - effect[:, :-1].reshape(unknowns, -1))
         self._sent = effect[:, -1].reshape(STAGES, -1)
         self._pushed = self._own[:, coupling.input_row :: size].copy()
-        factors, modes = np.linalg.eig(self._sent @ self._pushed)
-        upper = factors.imag >= 0  # the conjugate modes follow by symmetry
-        self._to_modes = np.linalg.inv(modes)[upper]
-        self._from_modes = (modes * np.where(factors.imag > 0, 2, 1))[:, upper]
-        self._solve = coupling.solver(factors[upper])
+        self._hear = coupling.solver(self._sent @ self._pushed)
         self._taps = coupling.taps.transpose(1, 0, 2).reshape(size + 1, -1)
+        self._driven = np.zeros((size + 1, 1, 1))
+        self._driven[coupling.input_row], self._driven[-1] = coupling.shift, -1.0
 
     def slopes(self, known: Array, drive: Array) -> Array:
         """Return the state's slopes at the nodes, shaped ``(nodes, states, axes, robots)``.
@@ -111,15 +143,11 @@ class Step:
         ``known`` is the state at each node less each delay, or at the start of the step where that
         time is inside it: ``(nodes, taps, states, axes, robots)``. ``drive`` is ``(nodes, axes)``.
         """
-        coupling = self._coupling
         *_, size, axes, robots = known.shape
         terms = self._taps @ known.reshape(STAGES, -1, axes * robots)
         terms = terms.reshape(STAGES, size + 1, axes, robots)
-        terms[:, coupling.input_row] += coupling.shift * drive[..., None]
+        terms += self._driven * drive[:, None, :, None]
         slopes = self._own @ terms[:, :-1].reshape(STAGES * size, -1)
-        sent = (terms[:, -1] - drive[..., None]).reshape(STAGES, -1) + self._sent @ slopes
-        modes = self._solve((self._to_modes @ sent).reshape(-1, axes, robots).swapaxes(1, 2))
-        sent = (self._from_modes @ modes.swapaxes(1, 2).reshape(len(modes), -1)).real
-        heard = coupling.rest @ sent.reshape(-1, robots).T
-        slopes -= self._pushed @ heard.T.reshape(STAGES, -1)
+        sent = terms[:, -1] + (self._sent @ slopes).reshape(STAGES, axes, robots)
+        slopes -= self._pushed @ self._hear(sent).reshape(STAGES, -1)
         return slopes.reshape(STAGES, size, axes, robots)

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import sparse
 
 from dsr_swarm.core.arrays import Array, combine, lengths
 from dsr_swarm.core.errors import InputError, RunError
@@ -22,8 +21,11 @@ from dsr_swarm.simulation.collocation import NODES, STAGES, Coupling, Step, weig
 TOLERANCE = 1e-6
 """The error of positions, as a share of the size of the motion."""
 
-_INPUT_TOLERANCE = 1e-5
+_INPUT_TOLERANCE = 1e-4
 """The error of inputs, as a share of their peak."""
+
+_DOUBLE_BELOW, _QUADRUPLE_BELOW = 3e-3, 1e-4
+"""The shares of the allowed error below which the next step is longer."""
 
 _ROUNDING_MARGIN = 100
 _WORST_ROUNDING = 1e-2
@@ -122,7 +124,7 @@ class Solver:
         self._swarm, law, graph = swarm, swarm.law, swarm.graph
         self._equation = equation = law.equation()
         scale = law.scale(graph.degrees)
-        coupled = sparse.csr_matrix(graph.laplacian, copy=True)
+        coupled = graph.laplacian.copy()
         coupled.data *= np.repeat(scale, np.diff(coupled.indptr))
         coupling, self._pins = Coupling(equation, law.order, coupled), scale * graph.pins
         self._quantum = (equation.delay or 1 / law.gains.alpha) / _UNIT
@@ -136,15 +138,15 @@ class Solver:
         self._state = np.zeros((len(equation.local[0]), axes + bool(self._probe), len(graph)))
         self._state[0, :axes] = (swarm.starts - swarm.offsets).T
         self._past = _Past(self._state, len(equation.local))
-        own = np.einsum("mab,bxi->axi", equation.dynamics, self._state)
-        sent = equation.coupled.sum(axis=0)[0] * self._state[0]
-        own[law.order - 1] += equation.local.sum(axis=0)[0] * self._state[0] - sent @ coupled.T
-        self._slope: Array = own
+        self._slope = np.zeros_like(self._state)
         """The slope at the end of the last piece, and at first that without a drive."""
+        outputs = self._state[0]
+        self._slope[law.order - 1] = equation.local[:, 0].sum() * outputs
+        self._slope[law.order - 1] -= equation.coupled[:, 0].sum() * (coupled @ outputs.T).T
 
         rounding = rounding_error(swarm)
-        self._tolerances = np.maximum([[TOLERANCE], [_INPUT_TOLERANCE]], rounding)
-        self._scales = np.outer([size, size / self._duration**law.order], np.ones(len(own[0])))
+        self._tolerances = np.maximum([[TOLERANCE / 4], [_INPUT_TOLERANCE]], rounding)
+        self._scales = np.outer([size, size / self._duration**law.order], np.ones(len(outputs)))
         """For each axis, the largest position and the largest input so far."""
         self._time, self._length, self._tried = 0, _UNIT, 0
 
@@ -160,7 +162,7 @@ class Solver:
             before = last
             for piece in self._leg(start, end, _STEPS + leg * _STEPS_PER_BREAK):
                 yield piece
-                if piece.end > self._duration + 1 / SECOND or not self._scales[0].max() < _OVERFLOW:
+                if piece.end > self._duration + 1 / SECOND or max(self._scales[0]) > _OVERFLOW:
                     return
 
     def _leg(self, start: float, end: float, allowance: int) -> Iterator[Piece]:
@@ -191,8 +193,8 @@ class Solver:
             piece, now = Piece(now, later, span, self._state, slopes), later
             self._accept(piece)
             aligned = (self._time - origin) % min(2 * length, _UNIT) == 0
-            if length == self._length and aligned and error < 2.0 ** (2 - STAGES):
-                self._length *= 2
+            if length == self._length and aligned and error < _DOUBLE_BELOW:
+                self._length *= 4 if length >= _UNIT and error < _QUADRUPLE_BELOW else 2
             yield piece
 
     def _attempt(self, length: int, drive: Array) -> tuple[Array, float]:
@@ -203,17 +205,17 @@ class Solver:
             return self._slope, math.inf
         slopes = step.slopes(self._past.known(self._state, length), drive)
         first = (_FIRST_SLOPE @ slopes.reshape(STAGES, -1)).reshape(self._slope.shape)
-        defects = np.abs(first - self._slope).max(axis=2)[[0, self._swarm.law.order - 1]]
-        defects[0] *= length * self._quantum
-        inputs = np.abs(self._slope[self._swarm.law.order - 1]).max(axis=1)
-        np.maximum(self._scales[1], inputs, out=self._scales[1])
-        return slopes, float((defects / (self._scales * self._tolerances)).max())
+        row, span = self._swarm.law.order - 1, length * self._quantum
+        defects = first - self._slope
+        signals = np.array([self._state[0], self._slope[row], defects[0] * span, defects[row]])
+        largest = np.abs(signals).max(axis=2)
+        np.maximum(self._scales, largest[:2], out=self._scales)
+        return slopes, float((largest[2:] / (self._scales * self._tolerances)).max())
 
     def _accept(self, piece: Piece) -> None:
         self._past.add(self._time, piece)
         rise = (piece.span * _WHOLE_RISE) @ piece.slopes.reshape(STAGES, -1)
         self._state, self._slope = piece.state + rise.reshape(piece.state.shape), piece.slopes[-1]
-        np.maximum(self._scales[0], np.abs(self._state[0]).max(axis=1), out=self._scales[0])
 
     def _drive(self, times: Array) -> Array:
         """Return the equation's drive, shaped ``(times, axes)``."""

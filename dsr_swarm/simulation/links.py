@@ -4,6 +4,7 @@ The rules are those of :mod:`dsr_swarm.core.link`, which an agent applies to eac
 """
 
 from collections import deque
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -13,6 +14,8 @@ from dsr_swarm.core.arrays import Array, Mask, State
 from dsr_swarm.core.buffer import StaggeredBuffer
 from dsr_swarm.core.network import LOST
 from dsr_swarm.scenario.swarm import Swarm
+
+_DENSE_ROBOTS = 100
 
 
 class Links(Protocol):
@@ -35,6 +38,26 @@ def links_of(swarm: Swarm) -> Links:
     return _SteadyLinks(swarm) if steady else _FaultyLinks(swarm)
 
 
+def _product(matrix: sparse.csr_matrix) -> Callable[[Array], Array]:
+    """Return the quickest way to multiply a signal by a matrix."""
+    count, entries = matrix.shape[0], np.diff(matrix.indptr)
+    if count <= _DENSE_ROBOTS or entries.max() != 1:
+        product: Callable[[Array], Array]
+        product = matrix.toarray().dot if count <= _DENSE_ROBOTS else matrix.__matmul__
+        return product
+    leaders, roots = np.zeros(count, dtype=np.intp), np.flatnonzero(entries == 0)
+    leaders[entries == 1] = matrix.indices
+    weights = None if (matrix.data == 1).all() else matrix @ np.ones((count, 1))
+
+    def follow(signal: Array) -> Array:
+        """In a tree, each robot just looks up its one leader."""
+        heard: Array = signal.take(leaders, axis=0)
+        heard[roots] = 0.0
+        return heard if weights is None else np.multiply(heard, weights, out=heard)
+
+    return follow
+
+
 class _SteadyLinks:
     """Every message arrives after the same delay, so each robot's value is worked out once."""
 
@@ -46,6 +69,7 @@ class _SteadyLinks:
         pinned = np.flatnonzero(graph.pins)
         self._pinned = slice(0, len(pinned)) if pinned[-1] < len(pinned) else pinned
         self._pins = graph.pins[pinned, None]
+        self._gather = _product(graph.adjacency)
         self.failed = np.zeros(len(graph), dtype=bool)
 
     def hear(self, tick: int, state: State, drive: Array, stopped: Mask) -> tuple[Array, Array]:
@@ -53,7 +77,7 @@ class _SteadyLinks:
         self._under_way.append(self._listener.hear(tick * self._period, state))
         if tick < self._delay:
             return graph.pins[:, None] * drive, graph.pins
-        heard = graph.adjacency @ self._under_way.popleft()
+        heard = self._gather(self._under_way.popleft())
         heard[self._pinned] += self._pins * drive
         return heard, graph.degrees
 

@@ -19,12 +19,14 @@ class DelayedDifference:
         self, order: int, tau: int, omega: float | None, period: int, history: HistoryFactory
     ) -> None:
         self._tau, self._omega = tau, omega
+        self.unit = (SECOND / tau) ** order
+        """The factor 1/τʳ. It is left to the caller, who has a gain to apply anyway."""
         self._stages = [history(tau, period) for _ in range(order)]
         self._filtered: list[Any] = [0.0] * order
         self._stamp: Stamp = 0
 
     def push(self, stamp: Stamp, value: Array) -> Array:
-        """Take a sample and return Ẑ at its stamp, as a new array."""
+        """Take a sample and return Ẑ/``unit`` at its stamp, as a new array."""
         share = self._share(stamp)
         self._stamp = stamp
         for k, stage in enumerate(self._stages):
@@ -42,7 +44,7 @@ class DelayedDifference:
             self.push(stamp, value)
 
     def peek(self, stamp: int, value: Array) -> Array:
-        """Return Ẑ for a sample at most τ ahead, without keeping that sample."""
+        """Return Ẑ/``unit`` for a sample at most τ ahead, without keeping that sample."""
         share = self._share(stamp)
         for k in range(len(self._stages)):
             value = self._stage(k, stamp, value, share)
@@ -62,7 +64,6 @@ class DelayedDifference:
 
     def _stage(self, k: int, stamp: Stamp, value: Array, share: Any) -> Array:
         slope = value - self._stages[k].at(stamp - self._tau)
-        slope *= SECOND / self._tau
         if share is not None:
             slope -= self._filtered[k]
             slope *= share

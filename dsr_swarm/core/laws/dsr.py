@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dsr_swarm.core.arrays import Array, Mask, State, combine
+from dsr_swarm.core.arrays import Array, Mask, State, combine, compact
 from dsr_swarm.core.buffer import DelayBuffer, HistoryFactory, Stamp
 from dsr_swarm.core.chain import binomial, taylor
 from dsr_swarm.core.errors import InputError
@@ -73,6 +73,7 @@ class _Listener:
 
     def hear(self, stamp: Stamp, state: State) -> Array:
         value = self._difference.push(stamp, state[0])
+        value *= self._difference.unit
         value += combine(self._feedback, state)
         return value
 
@@ -86,11 +87,11 @@ class _Controller:
         self._coast = taylor(law.order, law.period)[:-1]
 
     def weigh(self, degrees: Array) -> None:
-        law = self._law
-        loop = law.beta * degrees - 1
+        law, degree = self._law, compact(degrees)
+        loop = law.beta * degree - 1
         self._gain = law.beta / (1 + loop * law.lookahead)
-        self._on_state = [a * degrees for a in law.feedback]
-        self._on_estimate = loop / law.beta
+        self._on_state = [a * degree for a in law.feedback]
+        self._on_estimate = loop / law.beta * self._difference.unit
 
     def command(self, stamp: int, state: State, heard: Array) -> Array:
         self._difference.remember(stamp, state[0])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dsr_swarm.core.arrays import Array, Mask, State, combine
+from dsr_swarm.core.arrays import Array, Mask, State, combine, compact
 from dsr_swarm.core.buffer import DelayBuffer, HistoryFactory, Stamp
 from dsr_swarm.core.chain import advance, binomial
 from dsr_swarm.core.errors import InputError
@@ -96,7 +96,7 @@ class _Controller:
         self._feedback = feedback
 
     def weigh(self, degrees: Array) -> None:
-        self._gain = 1 / degrees
+        self._gain = 1 / compact(degrees)
 
     def command(self, stamp: int, state: State, heard: Array) -> Array:
         heard *= self._gain
