@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import gammainccinv
 
+from dsr_swarm.analysis.cautions import hop_growth
 from dsr_swarm.analysis.judge import WORK, tick_cost
 from dsr_swarm.analysis.margins import Trials
 from dsr_swarm.analysis.roots import Modes
@@ -37,6 +38,8 @@ class Candidate:
     law: dict[str, Any]
     step: Metrics
     run: Metrics
+    flaws: int
+    """How many of these it has: errors that grow from hop to hop, and robots too close."""
 
 
 class Bench:
@@ -85,7 +88,8 @@ class Bench:
         if best is None:
             return None
         law, swarm, step = best
-        return Candidate(law, step, step if self.stepped else self.run(swarm))
+        run = step if self.stepped else self.run(swarm)
+        return Candidate(law, step, run, len([*hop_growth(swarm, self.layout), *run.warnings]))
 
     def step(self, swarm: Swarm, ticks: int) -> Metrics:
         """Simulate the scenario's step, or else one as large as its source, free of limits."""
@@ -115,8 +119,10 @@ class Bench:
         except InputError:
             return None
         network, trials = scenario.spec.network, Trials(scenario, self.layout, WORK)
+        own = math.ceil(round(network.latency * network.rate, 6))
+        later = {own + math.ceil((own + 1) * k / 4) for k in range(1, 5)}
         changes: tuple[dict[str, float], ...] = (
-            {"network.latency": 2 * network.latency + 1 / network.rate},
+            *({"network.latency": ticks / network.rate} for ticks in sorted(later)),
             {"network.rate": network.rate / 1.5},
             {"law.alpha": 1.5 * law["alpha"]},
             {},

@@ -39,12 +39,12 @@ def cautions(
     if swarm.network.loss == 1 and len(swarm.graph.senders):
         warnings.append("every message between robots is lost, so only pinned robots move")
     if found.stable is not False:
-        warnings += [*_hop_growth(swarm, layout), *_outages(swarm, layout)]
+        warnings += [*hop_growth(swarm, layout), *_outages(swarm, layout)]
         warnings += _preview(scenario, rightmost)
     return warnings
 
 
-def _hop_growth(swarm: Swarm, layout: Layout) -> Iterator[str]:
+def hop_growth(swarm: Swarm, layout: Layout) -> Iterator[str]:
     """Warn if the wave that one hop amplifies most reaches some robot much amplified."""
     graph = layout.graph
     if guaranteed(layout, swarm.law) or not len(graph.senders):
@@ -67,7 +67,8 @@ def _hop_growth(swarm: Swarm, layout: Layout) -> Iterator[str]:
             except RuntimeError:  # the gain overflows
                 total = math.inf
         else:
-            total = float(hop ** graph.hops().max())
+            waves, failed = linalg.lgmres(matrix, gains * graph.pins, atol=0, maxiter=10)
+            total = 0.0 if failed else float(np.abs(waves).max())
     if not total <= _AMPLIFIED:
         overall = f"{total:.3g}" if total < 1e12 else "over 1e12"
         hertz = loop.resonance * SECOND / swarm.period / (2 * math.pi)

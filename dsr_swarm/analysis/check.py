@@ -57,7 +57,7 @@ def check(
         ),
         ("continuous time", f"{continuous.verdict}: {continuous.reason}"),
         ("sampled", f"{sampled.verdict}: {sampled.reason}"),
-        *_margin_rows(latency, rate),
+        *_margin_rows(latency, rate, scenario.spec.network.latency),
     ]
     if sampled.stable is False:
         explanation.append(("what to change", _advice(cures)))
@@ -165,11 +165,14 @@ def _listed(values: Eigenvalues) -> str:
     return listing(words, 6)
 
 
-def _margin_rows(latency: Margin | None, rate: Margin | None) -> Iterator[tuple[str, str]]:
+def _margin_rows(
+    latency: Margin | None, rate: Margin | None, own: float
+) -> Iterator[tuple[str, str]]:
     unknown = ", and perhaps beyond"
+    start = f"from {own:.4g} s " if own and rate else ""
     if latency and math.isinf(latency.value):
         yield "latency", "stable with any latency"
     elif latency:
-        yield "latency", f"stable up to {latency.value:.4g} s{unknown * (not latency.sharp)}"
+        yield "latency", f"stable {start}up to {latency.value:.4g} s{unknown * (not latency.sharp)}"
     if rate:
         yield "rate", f"stable down to {rate.value:g} Hz{unknown * (not rate.sharp)}"

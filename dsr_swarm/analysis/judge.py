@@ -48,7 +48,7 @@ def delays(network: Network, period: int) -> list[int]:
 
     Loss adds to the greatest the mean wait for a message that arrives.
     """
-    least = -(-network.latency // period)
+    least = -(-(network.latency + min(network.jitter, 1)) // period)
     wait = min(network.loss / max(1 - network.loss, 1e-12), network.timeout / period)
     most = -(-(network.latency + network.jitter) // period) + int(np.ceil(wait))
     return sorted({least, (least + most) // 2, most})
@@ -85,18 +85,24 @@ def by_roots(layout: Layout, law: Law, network: Network, budget: Budget) -> Find
 
 def judge(swarm: Swarm, layout: Layout) -> Finding:
     """Judge by the roots, and by simulation where they do not settle the matter."""
-    found = by_roots(layout, swarm.law, swarm.network, Budget(WORK))
-    varying = swarm.network.random and not found.any_delay
+    budget, ticks = Budget(WORK), delays(swarm.network, swarm.period)
+    found = by_roots(layout, swarm.law, swarm.network, budget)
+    varying = len(ticks) > 1 and found.verdict != PROVED and bool(layout.split.cyclic)
     if found.stable is not None and not varying:
         return found
-    if _grows(swarm):
-        return Finding(UNSTABLE, "a step's error grows more than a hundredfold in simulation")
+    if found.stable is False:
+        fixed = (Network(swarm.network.timeout, delay * swarm.period) for delay in ticks)
+        if all(by_roots(layout, swarm.law, each, budget).stable is False for each in fixed):
+            return found
+    if _grows(swarm, beyond=1e-3 if found.stable is False else 100.0):
+        return Finding(UNSTABLE, "a step's error keeps growing in simulation")
     if found.stable:
-        return Finding(BY_ROOTS, f"{found.reason} at fixed delays that span the jitter and loss")
+        how = "jitter and loss were taken as fixed delays, and a short simulation did not diverge"
+        return replace(found, reason=f"{found.reason}; {how}")
     reason = found.reason
     if found.stable is False:
-        reason = "it is unstable at a fixed delay within the jitter and loss, which vary the delay"
-    return Finding(UNDECIDED, f"{reason}; a short simulation showed no divergence")
+        reason = "it is unstable at some of the fixed delays that stand for the jitter and loss"
+    return Finding(UNDECIDED, f"{reason}; a short simulation did not diverge")
 
 
 def tick_cost(swarm: Swarm) -> float:
@@ -108,8 +114,8 @@ def tick_cost(swarm: Swarm) -> float:
     return (fixed + size * swarm.source.axes) * (1 + swarm.law.order) / 2
 
 
-def _grows(swarm: Swarm) -> bool:
-    """Simulate a step without limits, noise or faults, and see whether its error keeps growing."""
+def _grows(swarm: Swarm, beyond: float) -> bool:
+    """Return whether a step's error grows ``beyond`` a size, without limits, noise or faults."""
     ticks = int(5e8 // tick_cost(swarm)) + 8
     still = np.zeros((len(swarm.graph), 1))
     trial = replace(
@@ -130,4 +136,4 @@ def _grows(swarm: Swarm) -> bool:
     if measure(trial, sampled_blocks(trial), [note]).status == "diverged":
         return True
     *_, earlier, last = (part.max() for part in np.array_split(np.concatenate(errors), 4))
-    return bool(last > max(100.0, 2 * earlier))
+    return bool(last > max(beyond, 2 * earlier))

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
-from dsr_swarm.analysis.judge import WORK, Finding, by_roots
+from dsr_swarm.analysis.judge import WORK, Finding, by_roots, judge
 from dsr_swarm.analysis.sampled import Layout
 from dsr_swarm.analysis.winding import Budget
 from dsr_swarm.core.errors import InputError
@@ -47,7 +48,8 @@ class Trials:
 def latency_margin(scenario: Scenario, layout: Layout, found: Finding) -> Margin | None:
     """Return the latency in seconds up to which the swarm stays stable, in whole ticks.
 
-    The search goes up from the scenario's latency, or from zero if that is not stable.
+    The search goes up from the scenario's latency, or from zero if that is not stable. Its steps
+    are small, because stable and unstable latencies can alternate.
     """
     swarm, trials = scenario.swarm, Trials(scenario, layout)
     if found.stable and found.any_delay:
@@ -57,11 +59,13 @@ def latency_margin(scenario: Scenario, layout: Layout, found: Finding) -> Margin
         return trials.stable({"network.latency": ticks * swarm.period / SECOND})
 
     own = -(-swarm.network.latency // swarm.period)
-    if not found.stable and not (own and stable(0)):
+    if not found.stable and (swarm.network.random or not own or not stable(0)):
         return None
     start = own if found.stable else 0
     furthest = min(20 / swarm.law.gains.alpha * SECOND / swarm.period, limits.DELAY_TICKS)
-    steps = [start + 2**k for k in range(int(math.log2(max(furthest, 1))) + 1)]
+    steps = [start + 1]
+    while steps[-1] < start + furthest:
+        steps.append(steps[-1] + 1 + (steps[-1] - start) // 6)
     if not found.stable:
         steps = [*(step for step in steps if step < own), own]
     ticks = _search(stable, start, steps, lambda a, b: (a + b) // 2 if b - a > 1 else None)
@@ -85,13 +89,20 @@ def remedies(scenario: Scenario, layout: Layout) -> list[str]:
     found = []
     for key, values in _candidates(scenario, layout):
         trials = Trials(scenario, layout, WORK / 8)
-        for value in values:
-            stable = trials.stable({key: value})
-            if stable:
+        for value in islice((value for value in values if trials.stable({key: value})), 2):
+            if _confirmed(scenario, layout, {key: value}):
                 found.append(f"{key}={value if isinstance(value, str) else format(value, 'g')}")
-            if stable is not False:
                 break
     return found
+
+
+def _confirmed(scenario: Scenario, layout: Layout, settings: dict[str, Any]) -> bool:
+    """Return whether a change is within the limits, and holds up under real jitter and loss."""
+    try:
+        swarm = scenario.replace(settings).swarm
+    except InputError:
+        return False
+    return not swarm.network.random or bool(judge(swarm, layout).stable)
 
 
 def _candidates(scenario: Scenario, layout: Layout) -> Iterator[tuple[str, list[Any]]]:

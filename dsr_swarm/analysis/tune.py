@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from dsr_swarm.analysis.candidates import MARGIN, Bench, Candidate
@@ -19,7 +19,7 @@ from dsr_swarm.scenario.scenario import Scenario
 Shape: TypeAlias = dict[str, Any]
 """A ``law`` section without α."""
 
-_WORK = 2e10
+_WORK = 1.5e10
 """The budget of a search, in the units of ``tick_cost``."""
 
 _SHARES = {"dsr_local": 0.4, "consensus": 0.5, "dsr": 1.0}
@@ -65,7 +65,7 @@ def tune(
         raise InputError(f"the input limit must be positive, not {max_input:g}")
     bench = Bench(scenario, settling_time)
     ticks = max(bench.trial_ticks, scenario.swarm.ticks)
-    if ticks * tick_cost(scenario.swarm) > 2 * _WORK:
+    if ticks * tick_cost(scenario.swarm) > 2.5 * _WORK:
         raise InputError(
             f"one trial takes {ticks:,} ticks, which is too slow for a search;"
             " tune with a lower network.rate or duration, or with fewer robots"
@@ -83,7 +83,7 @@ def tune(
         on_time = step.settling_time is not None and step.settling_time <= settling_time
         if on_time and run.max_input <= search.limit and (verdict := check(tuned)).stable_sampled:
             best = {c.law["kind"]: c for c in reversed(fitting[fitting.index(candidate) :])}
-            chosen = best[candidate.law["kind"]] = Candidate(candidate.law, step, run)
+            chosen = best[candidate.law["kind"]] = replace(candidate, step=step, run=run)
             rivals = sorted(best.values(), key=lambda c: (c is not chosen, search.score(c)))
             cut = ["the search ended at its work limit, so better gains may exist"] * search.cut
             return Tuning(tuned, chosen, verdict, tuple(rivals), (*verdict.warnings, *cut))
@@ -116,12 +116,12 @@ class _Search:
         self._tried: dict[str, Candidate | None] = {}
         self._tick = bench.scenario.swarm.period / SECOND
 
-    def score(self, candidate: Candidate | None) -> tuple[float, float]:
-        """Return the excess over the input limit and the lack of cohesion; less is better."""
+    def score(self, candidate: Candidate | None) -> tuple[float, float, float]:
+        """Return the excess over the input limit, the flaws and the lack of cohesion."""
         if candidate is None or candidate.run.status != "finished":
-            return math.inf, math.inf
+            return math.inf, math.inf, math.inf
         spread = candidate.step.deviation if self.bench.stepped else candidate.run.rms_deviation
-        return max(candidate.run.max_input / self.limit, 1.0), spread or 0.0
+        return max(candidate.run.max_input / self.limit, 1.0), candidate.flaws, spread or 0.0
 
     def ranked(self) -> list[Candidate]:
         """Return the candidates that settled on time, the best first."""
@@ -143,8 +143,8 @@ class _Search:
             alpha = self._first_alpha(kind) if best is None else best.law["alpha"]
             found = self._tried[repr(shape)] = self.bench.match(shape, alpha)
             self._progress(min(self.bench.work / _WORK, 1.0))
-            excess, spread = self.score(found)
-            better = (excess, 1.01 * spread) < self.score(best)
+            excess, flaws, spread = self.score(found)
+            better = (excess, flaws, 1.01 * spread) < self.score(best)
             best = found if better else best
             return better
 

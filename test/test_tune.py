@@ -1,0 +1,82 @@
+"""``tune``: what it writes does what it says, or it gives the reason."""
+
+import pytest
+from support import cli, cli_json
+
+from dsr_swarm import InputError, RunError, load
+from dsr_swarm.analysis.check import check
+from dsr_swarm.analysis.tune import tune
+from dsr_swarm.simulation.simulate import evaluate
+
+SLOW = {"network.rate": 20}
+"""A low rate keeps the searches short."""
+
+
+def test_the_second_order_example_gets_a_tenth_of_the_papers_deviation(tmp_path):
+    out = tmp_path / "tuned.yaml"
+    words = "--settling-time", 6, "--max-input", 2.86, "--out", out
+    said = cli_json("tune", "second_order_dsr", *words)
+    tuned = load(out)
+    metrics = evaluate(tuned)
+    assert metrics.deviation <= 0.063
+    assert 5.8 <= metrics.settling_time <= 6
+    assert metrics.max_input <= 2.86
+    assert (said["deviation"], said["law"]) == (metrics.deviation, tuned.to_dict()["law"])
+    assert {c["law"]["kind"] for c in said["candidates"]} == {"consensus", "dsr", "dsr_local"}
+    assert "--overwrite" in cli("tune", "second_order_dsr", *words, status=2).stderr
+
+
+def test_noise_and_an_input_limit_lengthen_tau():
+    noisy = load("starter", {"plant.noise": 0.002, "network.rate": 50, "duration": 6})
+    tuned = tune(noisy, 3, max_input=1.45).scenario
+    assert tuned.spec.law.tau > 0.02
+    metrics = evaluate(tuned)
+    assert metrics.max_input <= 1.45
+    assert metrics.settling_time <= 3
+    assert evaluate(noisy.replace({"law.alpha": tuned.spec.law.alpha})).max_input > 1.45
+
+
+def test_the_answer_keeps_its_margin_on_a_graph_with_cycles():
+    scenario = load("complex_dsr", {**SLOW, "plant.order": 1, "network.latency": 0.05})
+    tuned = tune(scenario, 8).scenario
+    harder = {"network.latency": 0.15, "network.rate": 20 / 1.5}
+    for key, value in {**harder, "law.alpha": 1.5 * tuned.spec.law.alpha}.items():
+        assert check(tuned.replace({key: value})).stable_sampled
+
+
+def test_another_source_is_kept_and_settling_is_judged_on_a_step():
+    sine = {"kind": "sine", "amplitude": [2], "frequency": 0.1}
+    scenario = load("starter", {**SLOW, "source": sine, "duration": 10})
+    tuning = tune(scenario, 4)
+    assert tuning.scenario.spec.source == scenario.spec.source
+    assert tuning.to_dict()["rms_deviation"] == evaluate(tuning.scenario).rms_deviation
+    step = tuning.scenario.replace({"source": {"kind": "step", "to": 2}})
+    assert 3.8 < evaluate(step).settling_time <= 4
+
+
+@pytest.mark.parametrize(
+    ("settings", "limit", "reason"),
+    [
+        ({}, 1.0, "the least peak input found is"),
+        ({"plant.noise": 0.05}, None, "sensor noise of 0.05 m"),
+        ({"base.max_speed": 0.1}, None, "the move takes 9.8 s"),
+        ({"plant.max_input": 0.1}, None, "a higher plant.max_input"),
+        ({"network.latency": 2}, None, "less latency"),
+    ],
+)
+def test_the_reason_why_nothing_fits(settings, limit, reason):
+    with pytest.raises(RunError, match=reason):
+        tune(load("starter", {**SLOW, **settings}), 2, max_input=limit)
+
+
+def test_a_failed_search_exits_1_and_writes_nothing(tmp_path):
+    out = tmp_path / "tuned.yaml"
+    failed = cli("tune", "starter", "--settling-time", 0.001, "--out", out, status=1)
+    assert "no law was found" in failed.stderr
+    assert not out.exists()
+
+
+@pytest.mark.parametrize("time", [0, float("nan"), 4e5, 1e9])
+def test_an_impossible_request_is_bad_input(time):
+    with pytest.raises(InputError):
+        tune(load("starter"), time)
