@@ -7,9 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from dsr_swarm.analysis.check import check
+    from dsr_swarm.analysis.verdict import Verdict
     from dsr_swarm.core.errors import InputError, RunError
     from dsr_swarm.core.result import Metrics
     from dsr_swarm.core.trajectory import Trajectory
+    from dsr_swarm.report.plot import plot
     from dsr_swarm.scenario.scenario import Scenario, build, load
     from dsr_swarm.simulation.simulate import Run, simulate
 
@@ -22,15 +25,21 @@ __all__ = [
     "RunError",
     "Scenario",
     "Trajectory",
+    "Verdict",
     "build",
+    "check",
     "load",
+    "plot",
     "simulate",
 ]
 
 _HOMES = {
+    "analysis.check": ("check",),
+    "analysis.verdict": ("Verdict",),
     "core.errors": ("InputError", "RunError"),
     "core.result": ("Metrics",),
     "core.trajectory": ("Trajectory",),
+    "report.plot": ("plot",),
     "scenario.scenario": ("Scenario", "build", "load"),
     "simulation.simulate": ("Run", "simulate"),
 }

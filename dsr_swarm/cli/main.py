@@ -12,9 +12,11 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 
 from dsr_swarm import __version__
 from dsr_swarm.core.errors import InputError, RunError
+from dsr_swarm.core.signals import catching_signals
 
 COMMANDS = {
     "run": "run the swarm as ROS 2 nodes",
@@ -66,10 +68,19 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if name == chosen:
-            module = import_module(f"dsr_swarm.cli.{name}")
+            module = _import_whole(f"dsr_swarm.cli.{name}")
             module.configure(command)
             command.set_defaults(execute=module.execute)
     return parser
+
+
+def _import_whole(name: str) -> ModuleType:
+    """Import with signals held back, since NumPy turns an interrupt there into a crash."""
+    with catching_signals() as caught:
+        module = import_module(name)
+    if caught:
+        raise KeyboardInterrupt
+    return module
 
 
 def _fail(message: str, status: int, words: list[str]) -> int:

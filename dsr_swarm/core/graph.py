@@ -1,15 +1,17 @@
-"""Who listens to whom."""
+"""Who listens to whom. SciPy is imported where it is used, which no agent or plant reaches."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from dsr_swarm.core.arrays import Array, Ints, Mask
 from dsr_swarm.core.network import SOURCE
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +57,10 @@ class Graph:
         return {name: i for i, name in enumerate(self.names)}
 
     @cached_property
-    def adjacency(self) -> sparse.csr_matrix:
+    def adjacency(self) -> "csr_matrix":
         """W: entry (i, j) is the weight with which robot i hears robot j."""
+        from scipy import sparse
+
         shape = (len(self), len(self))
         return sparse.csr_matrix((self.weights, (self.receivers, self.senders)), shape=shape)
 
@@ -66,8 +70,10 @@ class Graph:
         return self.pins + np.bincount(self.receivers, self.weights, len(self))
 
     @cached_property
-    def laplacian(self) -> sparse.csr_matrix:
+    def laplacian(self) -> "csr_matrix":
         """The pinned Laplacian K = diag(d) − W."""
+        from scipy import sparse
+
         return sparse.csr_matrix(sparse.diags(self.degrees) - self.adjacency)
 
     def row(self, robot: int) -> list[tuple[int, float]]:
@@ -78,6 +84,8 @@ class Graph:
 
     def hops(self) -> Array:
         """Return each robot's least number of links from the source; infinite without a path."""
+        from scipy.sparse import csgraph
+
         pinned = np.flatnonzero(self.pins)
         if not len(pinned):
             return np.full(len(self), np.inf)

@@ -11,24 +11,18 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dsr_swarm.core.errors import InputError, RunError
-
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+from dsr_swarm.core.signals import catching_signals
 
 
 def main(executable: str, arguments: Sequence[str]) -> None:
     """Run a node or a host, and exit with 0, with 1 if the run failed, or with 2 for bad input."""
-    caught: list[int] = []
-    for number in STOP_SIGNALS:
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
-            signal.signal(number, lambda number, _: caught.append(number))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads spin on a node's cores
-    try:
-        status = _run(executable, arguments, caught)
-    except (InputError, RunError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        status = 2 if isinstance(error, InputError) else 1
-    for number in STOP_SIGNALS:
-        signal.signal(number, signal.SIG_IGN)
+    with catching_signals(afterwards=signal.SIG_IGN) as caught:
+        try:
+            status = _run(executable, arguments, caught)
+        except (InputError, RunError) as error:
+            print(f"error: {error}", file=sys.stderr)
+            status = 2 if isinstance(error, InputError) else 1
     sys.exit(status)
 
 

@@ -1,8 +1,10 @@
 """What the monitor publishes while the swarm moves: metrics and markers."""
 
+import numpy as np
 from std_msgs.msg import Float64
 from visualization_msgs.msg import MarkerArray
 
+from dsr_swarm.core.arrays import Array
 from dsr_swarm.core.errors import listing
 from dsr_swarm.core.metrics import Cohesion
 from dsr_swarm.core.separation import closest_pair
@@ -30,18 +32,14 @@ class Live:
         self._markers = node.create_publisher(MarkerArray, "markers", qos.reliable(1))
         self._values: dict[str, float] = {}
         self._too_close = ""
+        self._keep_distance(swarm.starts)  # also loads SciPy's k-d tree, before the clock runs
 
     def show(self, block: Trajectory) -> None:
         """Publish the last tick of a block."""
         cohesion, positions = self._cohesion, block.positions[-1]
-        self._values = {
-            "formation_error": cohesion.formation_error,
-            "tracking_error": cohesion.tracking_error,
-        }
-        if cohesion.separation is not None:
-            distance, *pair = closest_pair(positions)
-            self._values["separation"] = distance
-            self._warn(distance, sorted(pair))
+        self._values["formation_error"] = cohesion.formation_error
+        self._values["tracking_error"] = cohesion.tracking_error
+        self._keep_distance(positions)
         for name, value in self._values.items():
             self._metrics[name].publish(Float64(data=value))
         if self._markers.get_subscription_count():
@@ -50,20 +48,19 @@ class Live:
 
     def health(self) -> Health:
         """Return the monitor's report."""
-        cohesion = self._cohesion
-        stopped = [
-            name for name, on in zip(cohesion.names, cohesion.counted, strict=True) if not on
-        ]
-        warnings = [self._too_close, stopped and f"stopped: {listing(stopped)}"]
-        return Health(
-            "; ".join(str(warning) for warning in warnings if warning), "", {**self._values}
-        )
+        warnings = [self._too_close] if self._too_close else []
+        if rows := np.flatnonzero(~self._cohesion.counted).tolist():
+            warnings.append(f"stopped: {listing([self._cohesion.names[row] for row in rows])}")
+        return Health("; ".join(warnings), values={**self._values})
 
-    def _warn(self, distance: float, pair: list[int]) -> None:
+    def _keep_distance(self, positions: Array) -> None:
+        if self._cohesion.separation is None:
+            return
+        self._values["separation"], *pair = closest_pair(positions)
         safe, warned = self._cohesion.safe_distance or 0.0, self._too_close
         self._too_close = ""
-        if distance < safe:
-            one, other = (self._cohesion.names[row] for row in pair)
+        if self._values["separation"] < safe:
+            one, other = (self._cohesion.names[row] for row in sorted(pair))
             self._too_close = f"{one} and {other} are closer than the safe distance of {safe:g} m"
             if not warned:
                 self._node.get_logger().warning(self._too_close)

@@ -3,26 +3,26 @@
 import json
 import os
 import sys
-import time
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.clock import Clock, ClockType
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
-from dsr_swarm.core.errors import InputError
+from dsr_swarm.core.errors import InputError, RunError
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.ros.layout import NODES, NodePlan, ProcessPlan
 from dsr_swarm.ros.node import SwarmNode
+from dsr_swarm.ros.spinning import spin
 from dsr_swarm.ros.watcher import Watcher
 
-_SLICE_SECONDS = 0.05
-"""How long callbacks run between looks at the signals, the parent and the result."""
+_LOOK_SECONDS = 0.1
+"""The time between looks at the signals, the parent and the result."""
 
 
 def run_process(plan: ProcessPlan, ros_args: Sequence[str], stopping: Callable[[], bool]) -> int:
@@ -47,20 +47,6 @@ def run_process(plan: ProcessPlan, ros_args: Sequence[str], stopping: Callable[[
     return 1 if result is not None and result["status"] in ("diverged", "failed") else 0
 
 
-def make_executor() -> Any:
-    """Return the events executor where rclpy has it: a message costs a third as much there."""
-    try:
-        from rclpy.experimental import EventsExecutor
-    except ImportError:
-        return SingleThreadedExecutor()
-    return EventsExecutor()
-
-
-def spin_for(executor: Any, seconds: float) -> None:
-    """Run callbacks for a while. The events executor of Jazzy hangs if it is given no timeout."""
-    executor.spin_until_future_complete(Future(), timeout_sec=seconds)
-
-
 def _create(node: NodePlan, plan: ProcessPlan) -> SwarmNode:
     module, name = NODES[node.kind]
     kind: type[SwarmNode] = getattr(import_module(f"dsr_swarm.ros.{module}"), name)
@@ -82,16 +68,18 @@ def _spin(
 ) -> dict[str, Any] | None:
     first = nodes[0]
     watcher = Watcher(first.topic(), lockstep=first.lockstep, patience=2 * plan.patience)
-    executor = make_executor()
-    for node in (*nodes, watcher):
-        executor.add_node(node)
-    shown = 0.0
-    while watcher.result is None and not stopping():
-        spin_for(executor, _SLICE_SECONDS)
-        watcher.check()
-        if plan.output == "json" and time.monotonic() - shown > 0.2:
-            shown = time.monotonic()
+    over = Future()
+
+    def look() -> None:
+        if plan.output == "json":
             _write(json.dumps({"progress": watcher.seconds}))
+        if not over.done() and (watcher.result is not None or watcher.deserted() or stopping()):
+            over.set_result(None)
+
+    watcher.create_timer(_LOOK_SECONDS, look, clock=Clock(clock_type=ClockType.STEADY_TIME))
+    spin([*nodes, watcher], over)
+    if watcher.result is None and watcher.deserted():
+        raise RunError(f"monitor has not been heard for {2 * plan.patience:g} s")
     return watcher.result
 
 

@@ -8,16 +8,16 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from dsr_swarm.core.errors import RunError
+from dsr_swarm.core.signals import catching_signals
 from dsr_swarm.ros.claims import claim
 from dsr_swarm.ros.environment import discovery_variables, require_ros
-from dsr_swarm.ros.executables import STOP_SIGNALS
 from dsr_swarm.ros.layout import ProcessPlan
 from dsr_swarm.ros.plan import Options, Plan, make_plan
 from dsr_swarm.scenario.scenario import Scenario
@@ -40,7 +40,7 @@ def run_swarm(
         options = _in_free_namespace(options, stack, notify)
         plan = make_plan(scenario, options, folder, output="json")
         require_ros()
-        caught = stack.enter_context(_catching_signals())
+        caught = stack.enter_context(catching_signals())
         children = _Children(plan, progress, notify)
         stack.callback(children.stop)
         environment = {**os.environ, **discovery_variables(discovery)}
@@ -69,20 +69,6 @@ def _in_free_namespace(
         options = replace(options, namespace=f"/run_{os.getpid()}")
         notify(f"another swarm runs in this ROS domain, so this one is in {options.namespace}")
     return options
-
-
-@contextmanager
-def _catching_signals() -> Iterator[list[int]]:
-    caught: list[int] = []
-    before = {number: signal.getsignal(number) for number in STOP_SIGNALS}
-    for number, handler in before.items():
-        if number != signal.SIGHUP or handler != signal.SIG_IGN:
-            signal.signal(number, lambda number, _: caught.append(number))
-    try:
-        yield caught
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 class _Children:

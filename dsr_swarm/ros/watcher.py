@@ -8,7 +8,6 @@ from typing import Any
 from rclpy.node import Node
 from std_msgs.msg import String
 
-from dsr_swarm.core.errors import RunError
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.ros import qos
 from dsr_swarm.ros.progress import PROGRESS, RESULT, elapsed, follow_progress
@@ -34,10 +33,9 @@ class Watcher(Node):
         follow_progress(self, PROGRESS, self._progress)
         self.create_subscription(String, RESULT, self._finish, qos.latched(1))
 
-    def check(self) -> None:
-        """Raise RunError if the monitor has been silent for too long."""
-        if self._heard is not None and time.monotonic() - self._heard > self._patience:
-            raise RunError(f"monitor has not been heard for {self._patience:g} s")
+    def deserted(self) -> bool:
+        """Return whether the monitor has been silent for too long."""
+        return self._heard is not None and time.monotonic() - self._heard > self._patience
 
     def _progress(self, message: Any) -> None:
         self._heard, self.seconds = time.monotonic(), max(elapsed(message) or 0, 0) / SECOND
