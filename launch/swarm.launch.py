@@ -81,7 +81,9 @@ def _gazebo(plan: Plan, request: LaunchRequest, folder: Path) -> list[Any]:
     words = ["-r", *([] if request.gui else ["-s"]), str(files["world"])]
     arguments = {"gz_args": shlex.join(words), "on_exit_shutdown": "true"}
     source = PythonLaunchDescriptionSource(str(server))
-    actions = [IncludeLaunchDescription(source, launch_arguments=arguments.items())]
+    include = IncludeLaunchDescription(source, launch_arguments=arguments.items())
+    # Gazebo starts through a shell, which would swallow the signal to stop and leave it running.
+    actions = [GroupAction([include], launch_configurations={"launch-prefix": "exec"})]
     if request.bridge:
         settings = [{"config_file": str(files["bridge"])}]
         bridge = {"package": "ros_gz_bridge", "executable": "parameter_bridge"}

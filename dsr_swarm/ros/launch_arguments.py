@@ -83,7 +83,7 @@ def read_arguments(values: Mapping[str, str]) -> LaunchRequest:
         simulator=values["simulator"],
         processes=number("processes", int) if values["processes"] else None,
         namespace=absolute_namespace(namespace),
-        only=[values["only"]] if values["only"] else [],
+        only=[values["only"]] if values["only"] else (),
         out=Path(values["out"]).expanduser() if values["out"] else None,
         overwrite=flag("overwrite"),
         force=flag("force"),

@@ -7,7 +7,7 @@ import numpy as np
 
 from dsr_swarm.core.arrays import Mask
 from dsr_swarm.core.errors import RunError, listing
-from dsr_swarm.core.network import SOURCE, Status
+from dsr_swarm.core.network import SOURCE
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.ros.hearing import Hearing
 from dsr_swarm.ros.node import SwarmNode
@@ -136,9 +136,8 @@ class WallClock:
         node.origin = -(-(self.now() + _LEAD) // node.period) * node.period
 
     def stopped(self) -> Mask:
-        states, timeout = self._timeline.states, self._swarm.network.timeout
-        heard = self._timeline.done * self._swarm.period - timeout // 2
-        still = [track.status != Status.ACTIVE or track.newest < heard for track in states]
+        since = self._timeline.done * self._swarm.period - self._swarm.network.timeout // 2
+        still = [track.active_at < since for track in self._timeline.states]
         stopped: Mask = np.array(still) & ~self._planned
         return stopped
 

@@ -19,7 +19,8 @@ class Track:
         self._times, self._values = [-1], [initial]
         self._shift: int | None = None
         self._stamp = 0
-        self.status = Status.SILENT
+        self.active_at = -FOREVER
+        """The time of the last sample that was not marked as stopped."""
 
     @property
     def newest(self) -> int:
@@ -52,7 +53,8 @@ class Track:
             return False
         self._times.append(time)
         self._values.append(values)
-        self.status = status
+        if status == Status.ACTIVE:
+            self.active_at = time
         return True
 
     def interpolated(self, times: Ints) -> Array:
