@@ -1,0 +1,63 @@
+"""The rules of docs/architecture.md, and the names that users rely on."""
+
+import ast
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+import dsr_swarm
+
+LAYERS = [
+    "core",
+    "scenario",
+    "recording",
+    "simulation",
+    "analysis",
+    "gazebo",
+    "ros",
+    "report",
+    "cli",
+]
+
+
+def imports(layer):
+    for path in (ROOT / "dsr_swarm" / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name.split(".") for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield node.module.split(".")
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_down_and_only_ros_imports_ros(layer):
+    names = list(imports(layer))
+    used = {parts[1] for parts in names if parts[0] == "dsr_swarm" and len(parts) > 1}
+    assert used <= set(LAYERS[: LAYERS.index(layer) + 1])
+    outside = {parts[0] for parts in names} - sys.stdlib_module_names - {"dsr_swarm"}
+    if layer == "core":
+        assert outside == {"numpy", "scipy"}
+    if layer != "ros":
+        assert not {name for name in outside if name.startswith("rcl") or name.endswith("_msgs")}
+
+
+def test_an_agent_and_a_plant_start_without_scipy_or_plotting(domain):
+    nodes = "import sys, dsr_swarm.ros.process, dsr_swarm.ros.agent, dsr_swarm.ros.plant"
+    heavy = "print(sorted({'scipy', 'matplotlib', 'rich'} & set(sys.modules)))"
+    output = subprocess.check_output([sys.executable, "-c", f"{nodes}; {heavy}"], text=True)
+    assert output.strip() == "[]"
+
+
+def test_the_public_api():
+    functions = {"build", "check", "load", "plot", "simulate"}
+    classes = {"InputError", "Metrics", "Run", "RunError", "Scenario", "Trajectory", "Verdict"}
+    assert set(dsr_swarm.__all__) == functions | classes
+    assert all(getattr(dsr_swarm, name).__doc__ for name in dsr_swarm.__all__)
+
+
+def test_one_version_everywhere():
+    version = dsr_swarm.__version__
+    assert f"<version>{version}</version>" in (ROOT / "package.xml").read_text()
+    assert f'version="{version}"' in (ROOT / "setup.py").read_text()
