@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dsr_swarm import InputError, load
+from dsr_swarm import InputError, RunError, load
 from dsr_swarm.core.network import Status
 from dsr_swarm.ros.environment import discovery_variables
 from dsr_swarm.ros.launch_arguments import ARGUMENTS, read_arguments
@@ -39,6 +39,14 @@ def test_real_robots_get_a_base_and_nothing_simulated(tmp_path):
     assert layout(tmp_path, simulator="none", only=["r3"], processes=1) == {
         "swarm": ["r3/agent", "r3/base"]
     }
+
+
+def test_the_wall_clock_is_judged_with_a_tick_more_latency(tmp_path):
+    grid = {"graph.generator": {"kind": "grid", "robots": 25}, "law.beta": 100}
+    changes = grid | {"network.latency": 0.01}
+    assert layout(tmp_path, "first_order_dsr", changes)
+    with pytest.raises(RunError, match="the wall clock adds"):
+        layout(tmp_path, "first_order_dsr", changes, clock="realtime")
 
 
 def test_an_agent_gets_its_own_row_only(tmp_path):

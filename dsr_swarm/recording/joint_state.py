@@ -11,6 +11,7 @@ recordings are read with the same code where there is no ROS.
 import math
 import struct
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -85,33 +86,28 @@ class Codec:
         fields = (range(size) if depth else (), range(axes, axes + size) if depth > 1 else ())
         self._fields = [*map(list, fields), efforts if effort else []]
         """For position, velocity and effort: which of the values each entry holds."""
-        self._wire = [value for field in self._fields for value in field]
-        self._back = [self._wire.index(value) for value in range((depth + effort) * axes)]
-        self._layouts = {status: self._layout(frame) for status, frame in _FRAMES.items()}
+        self._size = (depth + effort) * axes
+        self._layouts = {
+            s: _Layout(frame, self._names, self._fields) for s, frame in _FRAMES.items()
+        }
+        self._usual = self._layouts[Status.ACTIVE]
 
     def encode(self, stamp: int, status: Status, values: Sequence[float]) -> bytes:
         """Return the serialized message."""
-        packer, template, slots = self._layouts[status]
-        items = template.copy()
-        items[1], items[2] = divmod(stamp, SECOND)
-        for slot, value in zip(slots, self._wire, strict=True):
-            items[slot] = values[value]
-        return packer.pack(*items)
+        layout = self._layouts[status]
+        return layout.packer.pack(*layout.arrange((*layout.fixed, *divmod(stamp, SECOND), *values)))
 
     def decode(self, data: bytes) -> Signal | None:
         """Return the signal, or None if it is malformed, has the wrong length or is not finite."""
-        packer, template, slots = self._layouts[Status.ACTIVE]
-        signal = None
-        if len(data) >= packer.size:
-            items = list(packer.unpack_from(data))
-            values = [items[slots[entry]] for entry in self._back]
-            stamp, items[1], items[2] = items[1] * SECOND + items[2], 0, 0
-            for slot in slots:
-                items[slot] = 0.0
-            if items == template:
-                signal = Signal(stamp, Status.ACTIVE, tuple(values))
-        signal = signal or self._decode_any(data)
-        return signal if signal and all(map(math.isfinite, signal.values)) else None
+        layout = self._usual
+        items = layout.packer.unpack_from(data) if len(data) >= layout.packer.size else None
+        signal: Signal | None
+        if items and layout.fixed_of(items) == layout.fixed:
+            found = layout.varying_of(items)
+            signal = Signal(found[0] * SECOND + found[1], Status.ACTIVE, found[2:])
+        else:
+            signal = self._decode_any(data)
+        return signal if signal and math.isfinite(sum(signal.values)) else None
 
     def array(self, signal: Signal) -> Array:
         """Return a signal's values as a state of one row."""
@@ -125,7 +121,7 @@ class Codec:
             return None
         if sorted(message.names) != sorted(self._names):
             return None
-        values = [0.0] * len(self._back)
+        values = [0.0] * self._size
         for field, array in reversed(list(zip(self._fields, message.arrays, strict=True))):
             if len(array) != len(self._names) and (field or array):
                 return None
@@ -133,27 +129,39 @@ class Codec:
                 values[value] = array[message.names.index(name)]
         return Signal(message.stamp, _STATUSES.get(message.frame, Status.ACTIVE), tuple(values))
 
-    def _layout(self, frame: str) -> tuple[struct.Struct, list[object], list[int]]:
-        """Return the packer of a message, its items with zeros for what varies, and the slots."""
-        layout, slots = "<4siI", []
-        items: list[object] = [_LITTLE_ENDIAN, 0, 0]
 
-        def put(code: str, item: object, alignment: int) -> None:
-            nonlocal layout
-            layout += "x" * (-(struct.calcsize(layout) - 4) % alignment) + code
-            items.append(item)
+class _Layout:
+    """The bytes of one shape of message: fixed runs, with the stamp and the values in between."""
 
-        for row, text in enumerate([frame, *self._names]):
-            put("I", len(text) + 1, 4)
-            put(f"{len(text) + 1}s", text.encode() + b"\0", 1)
+    def __init__(self, frame: str, names: list[str], fields: list[list[int]]) -> None:
+        def count(number: int) -> None:
+            data.extend(bytes(-len(data) % 4) + struct.pack("<I", number))
+
+        data = bytearray(_LITTLE_ENDIAN + bytes(8))
+        for row, text in enumerate([frame, *names]):
+            count(len(text) + 1)
+            data += text.encode() + b"\0"
             if row == 0:
-                put("I", len(self._names), 4)
-        for field in self._fields:
-            put("I", len(field), 4)
-            for _ in field:
-                slots.append(len(items))
-                put("d", 0.0, 8)
-        return struct.Struct(layout), items, slots
+                count(len(names))
+        # Where each thing that varies lies, and which of (sec, nanosec, *values) it is.
+        gaps = [(4, "i", 0), (8, "I", 1)]
+        for field in fields:
+            count(len(field))
+            for value in field:
+                data += bytes(-(len(data) - 4) % 8)
+                gaps.append((len(data), "d", 2 + value))
+                data += bytes(8)
+        runs, codes, end = [], "<", 0
+        for start, code, _ in gaps:
+            runs.append(bytes(data[end:start]))
+            codes, end = f"{codes}{start - end}s{code}", start + struct.calcsize(code)
+        self.fixed = (*runs, bytes(data[end:]))
+        self.packer = struct.Struct(f"{codes}{len(data) - end}s")
+        held = [which for _, _, which in gaps]
+        order = [item for k, which in enumerate(held) for item in (k, len(self.fixed) + which)]
+        self.arrange = itemgetter(*order, len(runs))
+        self.fixed_of = itemgetter(slice(0, None, 2))
+        self.varying_of = itemgetter(*(2 * held.index(which) + 1 for which in sorted(set(held))))
 
 
 def flat(state: State) -> list[float]:

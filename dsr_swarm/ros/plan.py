@@ -76,10 +76,7 @@ def make_plan(scenario: Scenario, options: Options, folder: Path, *, output: str
     if options.out is not None and monitor not in central:
         raise InputError("out: the monitor records the run; give out where the monitor runs")
     if not options.force:
-        try:
-            require_stable(scenario)
-        except RunError as error:
-            raise RunError(f"{error}\nTo run it anyway, pass --force or force:=true.") from None
+        _refuse_unstable(scenario, clock)
     if options.out is not None:
         claim_folder(options.out, overwrite=options.overwrite)
     copy.write_text(scenario.to_yaml(), encoding="utf-8")
@@ -122,6 +119,21 @@ def _runnable(scenario: Scenario, options: Options) -> tuple[Scenario, str]:
     if options.simulator != "headless":
         scenario = (with_world_odometry if options.simulator == "gazebo" else with_bases)(scenario)
     return scenario, clock
+
+
+def _refuse_unstable(scenario: Scenario, clock: str) -> None:
+    network, preface = scenario.spec.network, ""
+    try:
+        require_stable(scenario)
+        if clock == "realtime":
+            preface = "the wall clock adds up to a tick of latency, and with that:\n"
+            require_stable(
+                scenario.replace({"network.latency": network.latency + 1 / network.rate})
+            )
+    except RunError as error:
+        raise RunError(
+            f"{preface}{error}\nTo run it anyway, pass --force or force:=true."
+        ) from None
 
 
 def _chosen(

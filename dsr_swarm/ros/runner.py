@@ -37,9 +37,9 @@ def run_swarm(
     """Run a scenario as nodes and return the monitor's result. No process outlives the call."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dsr_swarm_")))
+        require_ros()
         options = _in_free_namespace(options, stack, notify)
         plan = make_plan(scenario, options, folder, output="json")
-        require_ros()
         caught = stack.enter_context(catching_signals())
         children = _Children(plan, progress, notify)
         stack.callback(children.stop)
