@@ -1,0 +1,109 @@
+"""What the nodes cost: CPU against bare rclpy nodes, 200 robots in lockstep, and memory."""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from hosts import LOCAL, children, cpu_seconds, megabytes, result, start, tree
+
+from dsr_swarm import load, simulate
+from dsr_swarm.ros.environment import discovery_variables
+from dsr_swarm.ros.plan import Options, make_plan
+
+WARM_UP, WINDOW = 10, 10
+ENDLESS = {"duration": 100_000, "source": {"kind": "sine", "amplitude": 1, "frequency": 0.1}}
+
+
+def cores(processes: list[int]) -> float:
+    """Return how many cores some processes keep busy."""
+    before = cpu_seconds(processes)
+    time.sleep(WINDOW)
+    return (cpu_seconds(processes) - before) / WINDOW
+
+
+def real_cores(settings: dict[str, Any]) -> float:
+    """Measure the swarm."""
+    run = start(settings, "--clock", "realtime")
+    try:
+        time.sleep(WARM_UP)
+        return cores(children(run))
+    finally:
+        run.terminate()
+        result(run)
+
+
+def bare_cores(settings: dict[str, Any], folder: Path) -> float:
+    """Measure bare nodes in the same processes."""
+    options = Options(clock="realtime")
+    plan = make_plan(load("first_order_dsr", settings), options, folder, output="none")
+    script = Path(__file__).with_name("bare_nodes.py")
+    environment = {**os.environ, **discovery_variables("localhost"), "OPENBLAS_NUM_THREADS": "1"}
+    commands = ([sys.executable, str(script), str(part.save(folder))] for part in plan.processes)
+    processes = [subprocess.Popen(command, env=environment) for command in commands]
+    try:
+        time.sleep(WARM_UP)
+        return cores([process.pid for process in processes])
+    finally:
+        for process in processes:
+            process.terminate()
+            process.wait()
+
+
+def memory(minutes: float, folder: Path) -> None:
+    """Follow the memory of a recorded run on a lossy network."""
+    network = {"rate": 100, "latency": 0.02, "jitter": 0.01, "loss": 0.1}
+    run = start(
+        {**ENDLESS, "network": network}, "--clock", "realtime", "--out", str(folder / "run")
+    )
+    try:
+        time.sleep(WARM_UP)
+        sizes = []
+        for _ in range(10):
+            time.sleep(minutes * 6)
+            sizes.append(megabytes(children(run)))
+    finally:
+        run.terminate()
+        result(run)
+    series = " ".join(f"{size:.1f}" for size in sizes)
+    print(f"memory over {minutes:g} min, MB: {series}; last/first {sizes[-1] / sizes[0]:.3f}")
+
+
+def main() -> None:
+    """Print the table."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--minutes", type=float, default=1, help="length of the memory run")
+    minutes = parser.parse_args().minutes
+    cases: dict[str, dict[str, Any]] = {
+        "6 robots, 100 Hz, dsr": {"network.rate": 100},
+        "6 robots, 100 Hz, dsr_local": {**LOCAL, "network.rate": 100},
+        "50 robots, 50 Hz, dsr_local": {**tree(50), "network.rate": 50},
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        for name, settings in cases.items():
+            ours, bare = (
+                real_cores(settings | ENDLESS),
+                bare_cores(settings | ENDLESS, Path(folder)),
+            )
+            print(
+                f"{name}: {ours:.2f} cores, bare {bare:.2f}: ratio {ours / bare:.2f} (target 1.5)"
+            )
+
+        settings = {**tree(200), "network.rate": 50, "duration": 9}
+        began = time.monotonic()
+        figures = result(start(settings))
+        pace = (time.monotonic() - began) / 9
+        simulated = simulate(load("first_order_dsr", settings)).metrics.deviation
+        print(
+            f"200 robots, 50 Hz, lockstep: {figures['status']} in {pace:.1f} times real time with"
+            f" start-up; Δ differs from simulated by {abs(figures['deviation'] - simulated):.1e}"
+        )
+        memory(minutes, Path(folder))
+
+
+if __name__ == "__main__":
+    main()
