@@ -27,6 +27,10 @@ _INPUT_TOLERANCE = 1e-4
 _DOUBLE_BELOW, _QUADRUPLE_BELOW = 3e-3, 1e-4
 """The shares of the allowed error below which the next step is longer."""
 
+_LEAP = 64
+"""Steps of a few delays can keep a quick mode ringing just within the tolerance, which much longer
+ones damp. So once in this many steps, one that is this many times as long is tried."""
+
 _ROUNDING_MARGIN = 100
 _WORST_ROUNDING = 1e-2
 _UNIT = 2**100
@@ -148,7 +152,7 @@ class Solver:
         self._tolerances = np.maximum([[TOLERANCE / 4], [_INPUT_TOLERANCE]], rounding)
         self._scales = np.outer([size, size / self._duration**law.order], np.ones(len(outputs)))
         """For each axis, the largest position and the largest input so far."""
-        self._time, self._length, self._tried = 0, _UNIT, 0
+        self._time, self._length, self._tried, self._leap_at = 0, _UNIT, 0, _LEAP
 
     def __iter__(self) -> Iterator[Piece]:
         source = self._swarm.source
@@ -179,15 +183,20 @@ class Solver:
                     f"the delay equation took {self._tried:,} steps to reach {now:.3g} s; lower"
                     " law.beta or the source's frequency, or simulate without --continuous"
                 )
-            length = min(self._length, stop - self._time)
+            leap = self._tried >= self._leap_at and (self._time - origin) % _UNIT == 0
+            wanted = _LEAP * max(self._length, _UNIT) if leap else self._length
+            self._leap_at = self._tried + _LEAP if leap else self._leap_at
+            length = min(wanted, stop - self._time)
             span = length * self._quantum
             if not resting:
                 drive = self._drive((now + span * NODES).clip(start, math.nextafter(end, 0)))
             slopes, error = self._attempt(length, drive)
             if not error <= 1:
                 halvings = math.ceil(math.log2(error) / STAGES) if error < math.inf else 4
-                self._length = 1 << max((length - 1).bit_length() - halvings, 0)
+                if not leap:
+                    self._length = 1 << max((length - 1).bit_length() - halvings, 0)
                 continue
+            self._length = wanted if length == wanted else self._length
             self._time += length
             later = self._time * self._quantum if self._time < stop else nanoseconds(bound) / SECOND
             piece, now = Piece(now, later, span, self._state, slopes), later

@@ -1,0 +1,103 @@
+"""The sampled simulator on large trees, against bare loops of sparse products.
+
+The baseline is the least that simulates a swarm, z += h (b − K z). The pure product z = A z, with
+no source, is shown too. Neither measures anything, while `evaluate` also gives the cohesion
+figures. Times are CPU time, and memory is the peak of a whole `dsr-swarm simulate` process.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from dsr_swarm import Scenario, load
+from dsr_swarm.cli.output import print_table
+from dsr_swarm.core.laws import LAWS
+from dsr_swarm.simulation.simulate import evaluate
+
+SMALL, LARGE = 10_000, 100_000
+
+
+def settings(law: str, robots: int, duration: float = 15) -> dict[str, object]:
+    """Return the changes to `first_order_dsr` for a directed binary tree."""
+    tree = {"kind": "tree", "robots": robots, "directed": True}
+    delay = {"law.tau": None} if law == "dsr_local" else {}
+    return {"graph.generator": tree, "law.kind": law, "duration": duration, **delay}
+
+
+def euler(scenario: Scenario) -> None:
+    """Run consensus with no laws, plants or figures."""
+    swarm = scenario.swarm
+    laplacian, pins, step = swarm.graph.laplacian, swarm.graph.pins, swarm.period / 1e9
+    z = np.zeros(len(pins))
+    for _ in range(swarm.ticks):
+        z += step * (pins - laplacian @ z)
+
+
+def product(scenario: Scenario) -> None:
+    """Multiply by one sparse matrix at each tick."""
+    swarm = scenario.swarm
+    z = np.ones(len(swarm.graph))
+    matrix = (sparse.identity(len(z)) - swarm.period / 1e9 * swarm.graph.laplacian).tocsr()
+    for _ in range(swarm.ticks):
+        z = matrix @ z
+
+
+def seconds(work: Callable[[Scenario], object], scenario: Scenario) -> float:
+    """Return the CPU time of one call."""
+    start = time.process_time()
+    work(scenario)
+    return time.process_time() - start
+
+
+def megabytes(changes: dict[str, object]) -> float:
+    """Return the peak memory of the command, on Linux."""
+    words = [f"--set={key}={json.dumps(value)}" for key, value in changes.items()]
+    command = [sys.executable, "-m", "dsr_swarm", "simulate", "first_order_dsr", *words]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
+        _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise SystemExit(f"{' '.join(command)} failed")
+    return usage.ru_maxrss / 1024
+
+
+def main() -> int:
+    """Print the tables, and return 1 if a target is missed."""
+    # A child's peak starts from its parent's size, so memory comes while this process is small.
+    memory = {law: megabytes(settings(law, LARGE)) for law in LAWS}
+    brief, long = (megabytes(settings("dsr", SMALL, duration)) for duration in (15, 150))
+    bare = load("first_order_dsr", settings("consensus", SMALL))
+    rows, met = [], [long <= 1.05 * brief]
+    for law in LAWS:
+        small, large = (load("first_order_dsr", settings(law, size)) for size in (SMALL, LARGE))
+        works = (euler, bare), (product, bare), (evaluate, small), (evaluate, large)
+        trials = [[seconds(*work) for work in works] for _ in range(4)]
+        loop, pure, few, many = np.min(trials, axis=0)
+        met.append(few <= 3 * loop and many <= 12 * few and memory[law] < 1000)
+        ratios = (f"{ratio:.2f}" for ratio in (few / loop, few / pure, many / few))
+        verdict = "met" if met[-1] else "MISSED"
+        rows.append([law, f"{few * 1e3:.0f} ms", *ratios, f"{memory[law]:.0f} MB", verdict])
+    print(f"A directed binary tree, {bare.swarm.ticks:,} ticks")
+    print_table(
+        [
+            "law",
+            f"{SMALL:,} robots",
+            "over z += h (b − K z) (≤ 3)",
+            "over z = A z",
+            f"{LARGE:,} over {SMALL:,} (≤ 12)",
+            f"memory at {LARGE:,} (< 1 GB)",
+            "targets",
+        ],
+        rows,
+    )
+    print(f"Memory at ten times the duration: {long / brief:.3f} times {brief:.0f} MB (≤ 1.05)")
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,72 @@
+import pytest
+from support import LOCAL, REFERENCE, cli, cli_json, sets
+
+from dsr_swarm import InputError, RunError, build, load
+from dsr_swarm.analysis.compare import Matcher, at_same_settling_time
+from dsr_swarm.core.laws import LAWS
+from dsr_swarm.simulation.simulate import evaluate
+
+SLOW = {"network.rate": 50}
+
+
+def test_all_laws_settle_together_and_rank_by_cohesion(tmp_path):
+    result = cli_json("compare", "first_order_dsr", "--out", tmp_path)
+    laws = result["laws"]
+    assert list(laws) == list(LAWS)
+    assert laws["dsr"]["outcome"] == "own"
+    assert laws["dsr"]["law"] == {"kind": "dsr", "alpha": 0.53, "beta": 2, "tau": 0.075}
+    assert "tau" not in laws["dsr_local"]["law"]
+    for law in laws.values():
+        assert law["settling_time"] == pytest.approx(result["settling_time"], rel=0.003)
+    ranked = sorted(laws, key=lambda kind: laws[kind]["deviation"])
+    assert ranked == ["ideal", "dsr_local", "dsr", "consensus"]
+    assert "dsr_local" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "--overwrite" in cli("compare", "starter", "--out", tmp_path, status=2).stderr
+
+
+def test_an_unstable_law_is_shown_as_such():
+    ring = {"kind": "ring", "robots": 5, "directed": True}
+    done = cli(
+        "compare", "first_order_dsr", *sets({"graph.generator": ring, "law.beta": 16}), status=1
+    )
+    outcomes = next(line for line in done.stdout.splitlines() if line.startswith("outcome"))
+    assert outcomes.split()[1:] == ["matched", "unstable", "matched", "matched"]
+    assert "own law, dsr, is unstable" in done.stderr
+
+
+def test_a_law_that_cannot_be_quick_enough_is_not_called_matched():
+    line = {"kind": "line", "robots": 40, "directed": True}
+    changes = {**LOCAL, "graph.generator": line, "law.alpha": 2, "network.latency": 0.02, **SLOW}
+    scenario = load("first_order_dsr", changes).replace({"law.kind": "ideal", "law.alpha": 8})
+    assert Matcher(scenario).entry("consensus").outcome in ("unmatched", "unstable")
+    with pytest.raises(RunError, match="no stable alpha"):
+        at_same_settling_time(scenario, "consensus")
+
+
+def test_the_match_is_made_on_a_step_and_keeps_the_source():
+    sine = {"kind": "sine", "amplitude": [1, 1], "frequency": 0.1}
+    scenario = load("starter", {"source": sine, "duration": 2, "network.latency": 0.04, **SLOW})
+    other = at_same_settling_time(scenario, "consensus")
+    assert {**other.to_dict(), "law": None} == {**scenario.to_dict(), "law": None}
+    step = {"source": {"kind": "step"}, "duration": 20}
+    own, matched = (evaluate(s.replace(step)).settling_time for s in (scenario, other))
+    assert matched == pytest.approx(own, rel=0.003)
+
+
+def test_missing_gains_follow_the_papers_rules():
+    law = at_same_settling_time(load("second_order_consensus", SLOW), "dsr").spec.law
+    assert (law.beta, law.tau) == (2, 0.053)
+    assert law.omega == pytest.approx(law.alpha / 10)
+
+
+def test_noise_lengthens_the_window_of_dsr_local_and_does_not_upset_the_match():
+    scenario = load("first_order_dsr", {"plant.noise": 0.05, **SLOW})
+    assert at_same_settling_time(scenario, "dsr_local").spec.law.tau == 0.075
+
+
+def test_there_is_no_match_for_an_unstable_scenario_or_an_unknown_law():
+    ring = build(**REFERENCE["stability"]["directed_ring_of_5"]["scenario"])
+    with pytest.raises(RunError, match="unstable"):
+        at_same_settling_time(ring, "ideal")
+    with pytest.raises(InputError, match="consensus"):
+        at_same_settling_time(load("starter"), "concensus")
