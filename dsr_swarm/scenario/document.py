@@ -4,6 +4,8 @@ Every scalar stays text, and the model converts it where it wants a number. So `
 remain names, and ``1e-3`` is a number, none of which holds for PyYAML's own reading.
 """
 
+import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,6 +21,11 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _LINED_DEPTH = 3
+_TOO_DEEP = f"nesting is over the limit of {limits.NESTING} levels"
+_JSON_ONLY = re.compile(
+    r"(?i)(\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2})|\\\\|^[ \t]*//.*|\t", re.M
+)
+"""What JSON files have and YAML refuses: surrogate pairs, tabs and lines of comment."""
 
 
 @dataclass
@@ -39,8 +46,8 @@ class Document:
 def parse(text: str, origin: str) -> Document:
     """Read one YAML or JSON document."""
     text = text.replace("\xa0", " ")
-    if text.lstrip().startswith("{"):
-        text = text.replace("\t", " ")  # JSON may be indented with tabs, and YAML may not
+    if text.lstrip().startswith(("{", "//")):
+        text = _JSON_ONLY.sub(_as_yaml, text)
     builder = _Builder(Document(origin))
     try:
         builder.read(yaml.parse(text, _LOADER))
@@ -48,6 +55,8 @@ def parse(text: str, origin: str) -> Document:
         raise InputError(f"{origin}, line {builder.line}: {error}") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
+        if "nesting" in str(error.problem):  # the parser's own limit, met while it looks ahead
+            raise InputError(f"{origin}, line {line + 1}: {_TOO_DEEP}") from None
         tabbed = "\t" in "".join(text.split("\n")[line : line + 1])
         remedy = "indent with spaces, not tabs" if tabbed else "check brackets, colons and indents"
         raise InputError(f"{origin}, line {line + 1}: {error.problem}; {remedy}") from None
@@ -57,12 +66,17 @@ def parse(text: str, origin: str) -> Document:
     return builder.document
 
 
+def _as_yaml(match: re.Match[str]) -> str:
+    if match[1]:
+        return str(json.loads(f'"{match[1]}"'))
+    return match[0] if match[0] == "\\\\" else " "
+
+
 def dump(data: Any) -> str:
     """Write data as YAML that :func:`parse` reads back."""
-    text: str = yaml.dump(
-        data, Dumper=_DUMPER, sort_keys=False, default_flow_style=None, allow_unicode=True, width=99
-    )
-    return text
+    options: Any = {"Dumper": _DUMPER, "sort_keys": False, "default_flow_style": None, "width": 99}
+    text: str = yaml.dump(data, allow_unicode=True, **options)
+    return yaml.dump(data, **options) if "\xa0" in text else text  # escaped, it stays what it is
 
 
 class _Builder:
@@ -71,8 +85,9 @@ class _Builder:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.line = 1
-        self._anchors: dict[str, tuple[Any, int]] = {}
-        self._values = self._aliased = 0
+        self._anchors: dict[str, tuple[Any, int, int]] = {}
+        """The value of each anchor, how many values it holds, and how deep they nest."""
+        self._values = self._aliased = self._deepest = 0
 
     def read(self, events: Iterator[Any]) -> None:
         self._events = events
@@ -88,12 +103,11 @@ class _Builder:
         self.line = event.start_mark.line + 1
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event.anchor, path)
-        if len(path) > limits.NESTING:
-            raise FieldError(path[:3], f"nesting is over the limit of {limits.NESTING} levels")
+        outer, self._deepest = self._deepest, 0
+        self._count(path, 1, 0)
         if event.tag and not event.tag.endswith((":str", ":int", ":float", ":map", ":seq")):
             raise FieldError(path, f"the tag {quoted(event.tag)} means nothing here; remove it")
-        before = self._values
-        self._values += 1
+        before = self._values - 1
         value: Any
         if isinstance(event, yaml.ScalarEvent):
             value = self._text(event, path)
@@ -105,18 +119,29 @@ class _Builder:
         else:
             value = self._mapping(path)
         if event.anchor:
-            self._anchors[event.anchor] = value, self._values - before
+            self._anchors[event.anchor] = value, self._values - before, self._deepest - len(path)
+        self._deepest = max(outer, self._deepest)
         return value
+
+    def _count(self, path: Field, values: int, depth: int) -> None:
+        self._values += values
+        self._deepest = max(self._deepest, len(path) + depth)
+        if self._deepest > limits.NESTING:
+            raise FieldError(path[:3], _TOO_DEEP)
+        if self._values > limits.VALUES:
+            raise FieldError(
+                path[:2], f"values are over the limit of {limits.VALUES:,}; use graph.generator"
+            )
 
     def _alias(self, anchor: str | None, path: Field) -> Any:
         if anchor not in self._anchors:
             raise FieldError(path, f"the alias *{anchor} has no finished anchor before it")
-        value, size = self._anchors[anchor]
-        self._values += size
+        value, size, depth = self._anchors[anchor]
         self._aliased += size
         if self._aliased > limits.ALIASED_VALUES:
             most = f"{limits.ALIASED_VALUES:,}"
             raise FieldError(path, f"aliases expand past the limit of {most} values")
+        self._count(path, size, depth)
         return value
 
     def _text(self, event: Any, path: Field) -> str:
@@ -134,6 +159,7 @@ class _Builder:
 
     def _mapping(self, path: Field) -> dict[str, Any]:
         items: dict[str, Any] = {}
+        merging = False
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
             self.line = event.start_mark.line + 1
             if not isinstance(event, yaml.ScalarEvent):
@@ -143,10 +169,11 @@ class _Builder:
                 first = self.document.lines[(*path, key)]
                 raise FieldError((*path, key), f"is repeated from line {first}; keep one of them")
             self.document.lines[(*path, key)] = self.line
+            merging |= key == "<<" and not event.style
             items[key] = self._value(next(self._events), (*path, key))
-        merged = items.pop("<<", [])
+        merged = items.pop("<<") if merging else []
         for defaults in merged if isinstance(merged, list) else [merged]:
             if not isinstance(defaults, dict):
                 raise FieldError((*path, "<<"), "can only merge mappings")
-            items = {**defaults, **items}
+            items.update({key: value for key, value in defaults.items() if key not in items})
         return items

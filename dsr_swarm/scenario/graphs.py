@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from scipy import sparse
 
 from dsr_swarm.core.network import SOURCE
-from dsr_swarm.scenario.problems import FieldError
+from dsr_swarm.scenario.problems import FieldError, suggestion
 
 
 def graph_section(graph: Any, pinned: Iterable[Any], names: Sequence[Any] | None) -> Any:
@@ -18,6 +19,8 @@ def graph_section(graph: Any, pinned: Iterable[Any], names: Sequence[Any] | None
     robots: Sequence[Any] = ()
     if hasattr(graph, "is_directed"):
         robots, edges = list(graph), list(graph.to_directed().edges(data="weight", default=1.0))
+    elif isinstance(graph, np.ndarray) and graph.dtype.kind in "OU" and graph.ndim:
+        edges = graph.tolist()
     elif hasattr(graph, "shape"):
         robots, edges = _from_matrix(graph, names)
     elif isinstance(graph, Iterable) and not isinstance(graph, str):
@@ -31,7 +34,13 @@ def graph_section(graph: Any, pinned: Iterable[Any], names: Sequence[Any] | None
         # An undirected graph that holds the source also has links into it, which mean nothing.
         edges = [(_label(a), _label(b), weight) for a, b, weight in edges if b != SOURCE]
         linked = {name for edge in edges for name in edge[:2]} | set(map(_label, weights))
-        for robot in map(_label, robots):
+        labels = dict.fromkeys(map(_label, robots))
+        for pin in map(_label, weights):
+            if pin not in labels:
+                raise FieldError(
+                    ("pinned",), f"{pin} is not in the graph; {suggestion(pin, labels)}"
+                )
+        for robot in labels:
             if robot not in linked:
                 raise FieldError(("graph",), f"no path leads from the source to {robot}; link it")
     return {"edges": [(SOURCE, _label(robot), weight) for robot, weight in weights.items()] + edges}

@@ -2,6 +2,8 @@
 
 FILE_BYTES = 32 * 2**20
 NESTING = 16
+VALUES = 5_000_000
+"""How many values a YAML or JSON file may hold."""
 ALIASED_VALUES = 1_000_000
 """How many values YAML aliases may add to a file."""
 ROBOTS = 1_000_000

@@ -25,8 +25,8 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
     options = list(choices)
     folded = {option.casefold(): option for option in options[:10_000]}
     close = difflib.get_close_matches(str(word).casefold()[:100], folded, n=1)
-    guess = f"did you mean {folded[close[0]]!r}? " if close else ""
-    return f"{guess}The choices are {listing(options, 16)}"
+    guess = f"did you mean {folded[close[0]]!r}? The" if close else "the"
+    return f"{guess} choices are {listing(options, 16)}"
 
 
 def quoted(value: object) -> str:

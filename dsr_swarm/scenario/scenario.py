@@ -37,7 +37,8 @@ class Scenario:
                 raise FieldError((), "is no scenario; `dsr-swarm new` writes one to start from")
             apply_settings(document, settings)
             for section in _TABLES:
-                tables |= _inline_table(document, section, folder)
+                typed = section in settings or f"{section}.file" in settings
+                tables |= _inline_table(document, section, [Path()] * typed + [folder])
             self.spec = validated(ScenarioSpec.model_validate, document.data)
             self.swarm = Swarm.build(self.spec)
         except FieldError as error:
@@ -100,17 +101,20 @@ def build(
     mapping, or a NumPy or SciPy matrix whose entry (i, j) is the weight with which robot i hears
     robot j. ``names`` names its rows, which are r1…rN otherwise. ``pinned`` lists the robots that
     hear the source, or maps them to weights. The source is a unit step unless one is given.
+    Results are in the order of ``Scenario.robots``, which need not be that of the rows.
 
     >>> build([("a", "b")], pinned=["a"], law={"kind": "dsr_local", "alpha": 1}, duration=5)
     <Scenario scenario: 2 robots, dsr_local>
     """
-    pins = [pinned] if isinstance(pinned, str) else pinned
+    pins = pinned if isinstance(pinned, Iterable) and not isinstance(pinned, str) else [pinned]
     data = {"graph": graph_section(graph, pins, names), "source": {"kind": "step"}, **sections}
     return Scenario("scenario", Document("scenario", data), {}, Path())
 
 
-def _inline_table(document: Document, name: str, folder: Path) -> dict[tuple[str, str], Document]:
-    """Replace a section's ``file`` by its rows, and return where those came from."""
+def _inline_table(
+    document: Document, name: str, folders: list[Path]
+) -> dict[tuple[str, str], Document]:
+    """Replace a section's ``file`` by its rows, trying each folder, and return their origin."""
     section = document.data.get(name)
     if not isinstance(section, dict) or section.get("file") is None:
         return {}
@@ -119,7 +123,8 @@ def _inline_table(document: Document, name: str, folder: Path) -> dict[tuple[str
         raise FieldError((name, "file"), f"needs the path of a CSV file, in place of {key}")
     if name == "source" and str(section.get("kind")).lower() != "waypoints":
         raise FieldError((name, "file"), "only a source of the kind waypoints reads a file")
-    path = folder / os.fspath(section["file"]).replace("\\", "/")
+    paths = [folder / os.fspath(section["file"]).replace("\\", "/") for folder in folders]
+    path = next(filter(os.path.isfile, paths), paths[-1])
     if not os.path.isfile(path):
         raise FieldError((name, "file"), f"{path} is no file; give it relative to the scenario")
     rows, lines = read(path)

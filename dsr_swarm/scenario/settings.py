@@ -58,9 +58,9 @@ def _assign(section: Any, steps: list[str], value: Any, field: Field) -> Any:
 
 
 def _without_rivals(section: dict[str, Any], field: Field, key: str, value: Any) -> dict[str, Any]:
-    if (*field, key) == ("source", "kind") and str(value) in SOURCES:
-        before = SOURCES.get(str(section.get("kind")))
-        stale = set(before.model_fields if before else ()) - set(SOURCES[value].model_fields)
+    if (*field, key) == ("source", "kind") and (after := SOURCES.get(str(value).lower())):
+        before = SOURCES.get(str(section.get("kind")).lower())
+        stale = set(before.model_fields if before else ()) - set(after.model_fields)
     else:
         groups = _ALTERNATIVES.get(str(field[-1]), ()) if field and value is not None else ()
         chosen = any(key in group for group in groups)

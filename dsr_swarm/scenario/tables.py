@@ -17,12 +17,17 @@ from dsr_swarm.scenario.text import RESAVE, UNREADABLE, read_text
 
 _DELIMITERS = ",;\t|"
 _TITLE_LINES = 50
-_REMARKS = ("note", "notes", "comment", "comments", "label", "name")
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "label", "name")
 """Columns that are passed over. Any other unknown one may be a misspelt column that matters."""
 _UNIT = re.compile(r"\s*[(\[](s|m)[)\]]$")
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 """A number such as 1,250, whose mark may be decimal or may group thousands."""
+_THOUSANDS = re.compile(
+    r"[+-]?[1-9][0-9]{0,2}(?P<mark>[.,'’ \xa0\u202f])[0-9]{3}((?P=mark)[0-9]{3})*"
+    r"((?!(?P=mark))[.,][0-9]+)?"
+)
+_TYPOGRAPHY = str.maketrans("−＋－．，０１２３４５６７８９", "-+-.,0123456789")
 _SPACES = " \t\xa0\u200b\u202f\u3000\ufeff"
 
 
@@ -87,7 +92,7 @@ class _Table:
         if not table.rows:
             raise table.error(start, "no rows follow the header")
         numeric = [column for column in known if column not in ("from", "to")]
-        values = (row.get(column, "") for _, row in table.rows for column in numeric)
+        values = (_plain(row.get(column, "")) for _, row in table.rows for column in numeric)
         table.marks = {m for v in values if not _GROUPED.fullmatch(v) for m in ".," if m in v}
         table.marks = table.marks or {"," if delimiter == ";" else "."}
         return table
@@ -118,12 +123,12 @@ class _Table:
         return cell
 
     def number(self, line: int, row: dict[str, str], column: str) -> float:
-        cell = self.text(line, row, column).replace("\u2212", "-")
+        cell = _plain(self.text(line, row, column))
         if not _NUMBER.fullmatch(cell) or math.isinf(value := float(cell.replace(",", "."))):
             raise self.error(
                 line,
                 f"{column} is {quoted(cell)}, which is not a number;"
-                " write one such as 1250.5, with no unit and no thousands mark",
+                " write one such as 1250.5, with no unit",
             )
         if _GROUPED.fullmatch(cell) and self.marks != {cell[-4]}:
             raise self.error(
@@ -132,6 +137,13 @@ class _Table:
                 f" write {cell}0 or {value * 1000:g}",
             )
         return value
+
+
+def _plain(cell: str) -> str:
+    """Return a number in ASCII, without the marks that can only group its thousands."""
+    cell = cell.translate(_TYPOGRAPHY)
+    match = _THOUSANDS.fullmatch(cell)
+    return cell.replace(match["mark"], "") if match and not _GROUPED.fullmatch(cell) else cell
 
 
 def _column(cell: str) -> str:

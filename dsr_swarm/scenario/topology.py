@@ -25,8 +25,12 @@ def build_graph(spec: GraphSpec) -> Graph:
         raise FieldError(("graph",), "needs exactly one of edges, file and generator")
     cut_off = [graph.names[row] for row in np.flatnonzero(np.isinf(graph.hops()))]
     if cut_off:
-        problem = f"no path leads from the source to {listing(cut_off)}; {remedy % cut_off[0]}"
-        raise FieldError(("graph",), problem)
+        spelt = {name.casefold(): name for name in {SOURCE, *graph.names} - set(cut_off)}
+        twin = next((name for name in cut_off if name.casefold() in spelt), None)
+        remedy = f"spell {twin} as {spelt[twin.casefold()]}" if twin else remedy % cut_off[0]
+        raise FieldError(
+            ("graph",), f"no path leads from the source to {listing(cut_off)}; {remedy}"
+        )
     return graph
 
 
