@@ -1,12 +1,15 @@
 """Reading runs back: whole, killed, cut short by a full disk, damaged, and from old releases."""
 
+import shutil
 import signal
 import subprocess
 import time
 
 import numpy as np
 import pytest
-from support import COMMAND, cli, cli_json, sets
+from mcap.reader import make_reader
+from mcap_ros2.decoder import DecoderFactory
+from support import COMMAND, ROOT, cli, cli_json, sets
 from test_bag import files_limited_to
 
 from dsr_swarm import InputError, RunError, Trajectory, build, load, simulate
@@ -154,3 +157,27 @@ def test_what_is_no_recording_is_bad_input(tmp_path, run):
     assert "holds no recording" in cli("report", tmp_path / "nothing", status=2).stderr
     with pytest.raises(InputError, match="are for bags"):
         read_record(record(tmp_path, run), scenario=run.scenario)
+
+
+FORMAT_1 = ROOT / "test" / "format_1"
+"""Recorded by `dsr-swarm run`. Every later release must read it, so it is never made anew."""
+
+
+def test_a_run_of_format_1_still_gives_a_report(tmp_path):
+    folder = shutil.copytree(FORMAT_1, tmp_path / "run")
+    found = read_record(folder)
+    assert (found.clock, found.graph.names) == ("lockstep", ("robot-1", "010"))
+    assert found.health.links["robot-1", "010"].missed > 0
+    bag = cli_json("report", folder / "rosbag", "--scenario", folder / "scenario.yaml")
+    assert bag["deviation"] == pytest.approx(found.metrics.deviation, rel=1e-9)
+    assert cli_json("report", folder)["deviation"] == found.metrics.deviation
+
+
+def test_an_independent_reader_finds_the_states_of_the_csv_file():
+    table, bag = motion(FORMAT_1), FORMAT_1 / "rosbag" / "rosbag_0.mcap"
+    for row, token in enumerate(["robot_1", "id_010"]):
+        with bag.open("rb") as stream:
+            reader = make_reader(stream, decoder_factories=[DecoderFactory()])
+            messages = reader.iter_decoded_messages([f"/{token}/state"])
+            states = [item.decoded_message.position for item in messages]
+        assert np.array_equal(states, table.positions[:, row])

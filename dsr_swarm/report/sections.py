@@ -123,9 +123,9 @@ def _counted(health: Health) -> list[Markup]:
 
 
 def _planned(swarm: Swarm) -> list[Markup]:
-    network, links = swarm.network, len(swarm.graph.senders)
+    network = swarm.network
     summary = (
-        f"The scenario has {links:,} links between robots at {SECOND / swarm.period:.4g} Hz, with"
+        f"Links between robots are set to {SECOND / swarm.period:.4g} Hz, with"
         f" {network.latency / 1e6:g} ms of latency, {network.jitter / 1e6:g} ms of jitter and"
         f" {network.loss * 100:g}% loss. A silent link times out in {network.timeout / SECOND:g} s."
     )
