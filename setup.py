@@ -30,6 +30,7 @@ setup(
         "PyYAML>=5.4",
         "rich>=11",
         "scipy>=1.8",
+        "zstandard",
     ],
     extras_require={
         "ros": ["ros-rclpy[fastrtps]==7.1.6", "ros-common-interfaces==5.3.6"],

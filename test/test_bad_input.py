@@ -189,7 +189,7 @@ def places(data):
 
 
 def assert_runs_or_is_refused(path, changes=None):
-    """Load, and simulate a few ticks, sampled and continuous, or get a message of one line."""
+    """Load, and simulate a few ticks, or get a message of one line."""
     try:
         scenario = load(path, changes)
         swarm = scenario.swarm

@@ -113,6 +113,11 @@ def test_sources_and_their_derivatives(source, at_two):
     assert slopes == pytest.approx(reference.sample(times, 4)[1:], abs=1e-5)
 
 
+def test_settling_at_the_last_moment_is_not_taken_on_trust():
+    (warning,) = simulate(load("starter", {"duration": 7.4})).metrics.warnings
+    assert "may not have settled" in warning
+
+
 def test_a_links_fate_has_its_statistics_and_ignores_the_other_links():
     network = Network(SECOND, latency=100, jitter=50, loss=0.2, seed=4)
     alone, among = network.delays([("a", "b")]), network.delays([("b", "a"), ("a", "b")])

@@ -1,6 +1,7 @@
 """What a running swarm looks like from outside."""
 
 import math
+from functools import partial
 
 import pytest
 import yaml
@@ -27,21 +28,24 @@ def test_no_agent_hears_anything_but_its_neighbours(start, probe):
     edges = load("first_order_dsr").to_dict()["graph"]["edges"]
 
     def topics(find, robot):
-        return {name for name, _ in find("agent", f"/fleet/a/{robot}")}
+        if ("agent", f"/fleet/a/{robot}") not in probe.node.get_node_names_and_namespaces():
+            return set()
+        names = {name for name, _ in find("agent", f"/fleet/a/{robot}")}
+        return names - {"/rosout", "/parameter_events"}
 
-    for robot in ("r1", "r2", "r3", "r4", "r5", "r6"):
-        heard = [robot] + [sender for sender, receiver, _ in edges if receiver == robot]
-        allowed = {f"/fleet/a/{'reference' if s == 'source' else f'{s}/state'}" for s in heard}
-        node = probe.node
-        probe.until(
-            lambda r=robot, n=node: ("agent", f"/fleet/a/{r}") in n.get_node_names_and_namespaces()
-        )
-        assert topics(node.get_subscriber_names_and_types_by_node, robot) == allowed
-        sent = topics(node.get_publisher_names_and_types_by_node, robot)
-        assert sent - {"/rosout", "/parameter_events"} == {
-            f"/fleet/a/{robot}/command",
-            "/diagnostics",
-        }
+    subscribed = partial(topics, probe.node.get_subscriber_names_and_types_by_node)
+    published = partial(topics, probe.node.get_publisher_names_and_types_by_node)
+    allowed = {robot: {f"/fleet/a/{robot}/state"} for _, robot, _ in edges}
+    for sender, robot, _ in edges:
+        allowed[robot].add("/fleet/a/" + ("reference" if sender == "source" else f"{sender}/state"))
+    sent = {robot: {f"/fleet/a/{robot}/command", "/diagnostics"} for robot in allowed}
+    probe.until(
+        lambda: all(subscribed(r) >= allowed[r] and published(r) >= sent[r] for r in allowed),
+        "the whole graph to be discovered",
+    )
+    probe.more(errors)
+    assert {robot: subscribed(robot) for robot in allowed} == allowed
+    assert {robot: published(robot) for robot in allowed} == sent
 
 
 def test_bad_messages_are_dropped_and_counted(start, probe):

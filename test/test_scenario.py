@@ -90,6 +90,16 @@ def test_every_form_of_a_graph_gives_the_same_laplacian(edges):
         assert np.array_equal(other.laplacian.toarray()[rows][:, rows], graph.laplacian.toarray())
 
 
+def test_a_matrix_keeps_the_order_of_its_rows_through_a_file(tmp_path):
+    matrix = np.array([[0, 0, 2], [3, 0, 0], [0, 0, 0]])
+    (tmp_path / "s.yaml").write_text(build(matrix, pinned=["r3"], **REST).to_yaml())
+    scenario = load(tmp_path / "s.yaml")
+    assert scenario.robots == ("r1", "r2", "r3")
+    assert np.array_equal(scenario.swarm.graph.adjacency.toarray(), matrix)
+    assert scenario.replace({"graph.order": ["r2"]}).robots == ("r2", "r3", "r1")
+    assert len(scenario.replace({"graph.generator": {"kind": "line", "robots": 2}}).robots) == 2
+
+
 def test_an_undirected_graph_links_both_ways():
     scenario = build(networkx.grid_2d_graph(1, 2), pinned=[(0, 0)], **REST)
     assert scenario.robots == ("0_0", "0_1")

@@ -32,9 +32,11 @@ class Graph:
     pins: Array
 
     @classmethod
-    def from_edges(cls, edges: Iterable[tuple[str, str, float]]) -> "Graph":
-        """Build from ``(from, to, weight)``. Robots are numbered as they first appear."""
-        index: dict[str, int] = {}
+    def from_edges(
+        cls, edges: Iterable[tuple[str, str, float]], order: Iterable[str] = ()
+    ) -> "Graph":
+        """Build from ``(from, to, weight)``. Robots come in ``order``, then as they appear."""
+        index = {name: row for row, name in enumerate(order)}
         links, pinned = [], {}
         for sender, receiver, weight in edges:
             if sender == SOURCE:

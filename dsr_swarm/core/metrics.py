@@ -17,12 +17,14 @@ BAND = 0.02
 DIVERGED = 1e6
 """A swarm has diverged once a robot is this many times the size of the task from the source."""
 
+_LAST_MOMENT = 0.99
+
 
 class Cohesion:
     """Takes a run in blocks of ticks and gives its :class:`Metrics`.
 
     With z_i the position less the offset, T_s is the time from which every robot stays within 2%
-    of the step z_d, and Δ = (1/|z_d|) ∫₀^T_s Σ_i |z_i − mean z| dt (Devasia, 2020). Integrals are
+    of the step z_d, and Δ = (1/|z_d|) ∫₀^T_s Σ_i |z_i − mean z| dt (Devasia). Integrals are
     trapezoids, and T_s is interpolated between ticks. Only robots in ``counted`` enter them.
     """
 
@@ -115,6 +117,11 @@ class Cohesion:
             warnings.append(
                 f"the swarm diverged, so the run stopped at {self.time:.4g} s;"
                 " `dsr-swarm check` says what to change"
+            )
+        elif self._settled and self._settled[0] > _LAST_MOMENT * self.time:
+            warnings.append(
+                "the swarm entered the 2% band only at the very end, so it may not have settled;"
+                " lengthen the duration, or see whether sensor noise exceeds the band"
             )
         record = self.separation
         if record is not None and record.least < (self.safe_distance or 0.0):

@@ -125,7 +125,9 @@ class _Internal:
     """
 
     def __init__(self, plant: Plant, rows: list[int], starts: Array) -> None:
-        self.rows = rows
+        from scipy.linalg import expm  # only here, so that plain chains start quickly
+
+        self.rows, self._expm = rows, expm
         self._starts = starts[rows]
         zeros, order = len(plant.numerator) - 1, plant.order
         quotient = np.polydiv(plant.denominator, plant.numerator)[0]
@@ -147,7 +149,5 @@ class _Internal:
         return np.tensordot(self._to_effort, whole, 1)
 
     def _exponential(self, span: int) -> Array:
-        from scipy.linalg import expm  # only here, so that nodes without zeros start quickly
-
-        transition: Array = expm(self._flow * (span / SECOND))[: len(self._eta)]
+        transition: Array = self._expm(self._flow * (span / SECOND))[: len(self._eta)]
         return transition

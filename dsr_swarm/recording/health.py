@@ -4,7 +4,7 @@ import re
 import struct
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from dsr_swarm.core.link import LinkHealth
@@ -24,6 +24,29 @@ def loss(*links: LinkHealth) -> float:
 def _link(values: Mapping[str, Any]) -> LinkHealth:
     counts = {key: int(values.get(key, 0)) for key in COUNTS}
     return LinkHealth(up=bool(int(values.get("up", 0))), **counts)
+
+
+def link_values(links: Mapping[str, LinkHealth]) -> dict[str, str]:
+    """Return the health of links as an agent reports it, one diagnostic value for each sender."""
+    return {
+        f"link {sender}": " ".join(f"{key}={int(count)}" for key, count in asdict(health).items())
+        for sender, health in links.items()
+    }
+
+
+def reported_links(values: Mapping[str, object]) -> dict[str, LinkHealth]:
+    """Read what :func:`link_values` put among a status's values."""
+    return {
+        key.removeprefix("link "): _link(dict(_COUNT.findall(str(text))))
+        for key, text in values.items()
+        if key.startswith("link ")
+    }
+
+
+def reported_count(values: Mapping[str, object], key: str) -> int:
+    """Return a counter among a status's values, or zero if it has none of that name."""
+    text = str(values.get(key))
+    return int(text) if re.fullmatch("[0-9]{1,18}", text) else 0
 
 
 @dataclass(frozen=True)
@@ -65,14 +88,12 @@ class Diagnostics:
             if name.strip("/") in agents
         }
         links = {
-            (robots.get(ros_name(key[5:]), key[5:]), robot): _link(dict(_COUNT.findall(value)))
+            (robots.get(ros_name(sender), sender), robot): link
             for robot, values in said.items()
-            for key, value in values.items()
-            if key.startswith("link ")
+            for sender, link in reported_links(values).items()
         }
         totals = (
-            sum(int(v[key]) for v in said.values() if re.fullmatch("[0-9]{1,18}", v.get(key, "")))
-            for key in ("overruns", "invalid")
+            sum(reported_count(v, key) for v in said.values()) for key in ("overruns", "invalid")
         )
         return Health(links, *totals) if said else None
 

@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-import zstandard  # comes with mcap
+import zstandard
 from mcap import records
 from mcap.stream_reader import StreamReader
 

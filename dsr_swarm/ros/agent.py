@@ -10,8 +10,9 @@ from dsr_swarm.core.arrays import Array
 from dsr_swarm.core.link import Hear, Link
 from dsr_swarm.core.network import SOURCE, Status
 from dsr_swarm.core.pilot import Pilot
+from dsr_swarm.recording.health import link_values
 from dsr_swarm.recording.joint_state import Codec, Signal
-from dsr_swarm.ros.health import Health, link_values
+from dsr_swarm.ros.health import Health
 from dsr_swarm.ros.node import SwarmNode
 from dsr_swarm.ros.settings import AgentSettings
 from dsr_swarm.scenario.names import ros_name
@@ -116,8 +117,6 @@ class Agent(SwarmNode):
                 else:
                     link.receive(now, now, signal.status, state)
             self._command(now, now)
-            if self._tick - 1 == self._last:
-                self.report()
 
     def _measure(self, signal: Signal, state: Array) -> None:
         if signal.stamp == self._own_stamp:
@@ -138,6 +137,9 @@ class Agent(SwarmNode):
         status, command = self._pilot.command(time)
         self._publisher.publish(self._commands.encode(stamp, status, command[0].tolist()))
         self._tick += 1
+        if self._last and time >= self._last * self.period:  # the counters for the result
+            self._last = None
+            self.report()
 
 
 def _neighbours(settings: AgentSettings) -> list[tuple[str, float, Array]]:

@@ -1,13 +1,10 @@
 """What the nodes say on ``/diagnostics``."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from dsr_swarm.core.link import LinkHealth
 from dsr_swarm.ros.clock import to_stamp
 
 DIAGNOSTICS = "/diagnostics"
@@ -45,27 +42,3 @@ class Health:
             status.message if status.level == DiagnosticStatus.ERROR else "",
             {pair.key: pair.value for pair in status.values},
         )
-
-    def count(self, key: str) -> int:
-        """Return a counter, or zero if the node has none of that name."""
-        text = str(self.values.get(key))
-        return int(text) if text.isdecimal() else 0
-
-    def links(self) -> dict[str, dict[str, int]]:
-        """Return what :func:`link_values` put among the values."""
-        return {
-            key.removeprefix("link "): {
-                name: bool(int(count)) if name == "up" else int(count)
-                for name, count in re.findall(r"(\w+)=(\d+)", str(text))
-            }
-            for key, text in self.values.items()
-            if key.startswith("link ")
-        }
-
-
-def link_values(links: Mapping[str, LinkHealth]) -> dict[str, object]:
-    """Return the health of links as an agent reports it, one value for each sender."""
-    return {
-        f"link {sender}": " ".join(f"{key}={int(count)}" for key, count in asdict(health).items())
-        for sender, health in links.items()
-    }

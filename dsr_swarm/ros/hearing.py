@@ -10,6 +10,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import serialize_message
 
 from dsr_swarm.core.arrays import Array
+from dsr_swarm.recording import schemas
 from dsr_swarm.recording.joint_state import TYPE, Codec
 from dsr_swarm.ros import qos
 from dsr_swarm.ros.health import DIAGNOSTICS
@@ -54,7 +55,7 @@ class Hearing:
         if bag is not None:
             from dsr_swarm.recording.bag import BagWriter
 
-            kinds = {**self._topics, DIAGNOSTICS: "diagnostic_msgs/msg/DiagnosticArray"}
+            kinds = {**self._topics, DIAGNOSTICS: schemas.DIAGNOSTICS}
             self.bag = BagWriter(bag, kinds)
 
     def take_efforts(self) -> Array:

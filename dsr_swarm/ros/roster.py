@@ -1,8 +1,10 @@
 """What the monitor knows of the other nodes, from their diagnostics."""
 
+from dataclasses import asdict
 from typing import Any
 
 from dsr_swarm.core.network import SOURCE
+from dsr_swarm.recording.health import reported_count, reported_links
 from dsr_swarm.ros.health import WAITING, Health
 from dsr_swarm.scenario.names import ros_name
 from dsr_swarm.scenario.swarm import Swarm
@@ -50,17 +52,20 @@ class Roster:
 
     def agents_reached(self, ticks: int) -> bool:
         """Return whether every agent has reported after so many ticks."""
-        return all((self.reports[name] or Health()).count("ticks") >= ticks for name in self.agents)
+        return all(reported_count(self._values(name), "ticks") >= ticks for name in self.agents)
 
     def totals(self) -> dict[str, Any]:
         """Return the health of the links and the nodes' counters, as the result has them."""
-        reports = [health for health in self.reports.values() if health]
+        reports = [self._values(name) for name in self.reports]
         return {
-            "overruns": sum(health.count("overruns") for health in reports),
-            "invalid_messages": sum(health.count("invalid") for health in reports),
+            "overruns": sum(reported_count(values, "overruns") for values in reports),
+            "invalid_messages": sum(reported_count(values, "invalid") for values in reports),
             "links": [
-                {"from": sender, "to": robot, **link}
+                {"from": sender, "to": robot, **asdict(link)}
                 for robot, agent in zip(self._robots, self.agents, strict=True)
-                for sender, link in (self.reports[agent] or Health()).links().items()
+                for sender, link in reported_links(self._values(agent)).items()
             ],
         }
+
+    def _values(self, name: str) -> dict[str, object]:
+        return (self.reports[name] or Health()).values

@@ -43,7 +43,9 @@ def graph_section(graph: Any, pinned: Iterable[Any], names: Sequence[Any] | None
         for robot in labels:
             if robot not in linked:
                 raise FieldError(("graph",), f"no path leads from the source to {robot}; link it")
-    return {"edges": [(SOURCE, _label(robot), weight) for robot, weight in weights.items()] + edges}
+    pins = [(SOURCE, _label(robot), weight) for robot, weight in weights.items()]
+    order = [label for label in map(_label, robots) if label != SOURCE]
+    return {"edges": pins + edges, "order": order or None}
 
 
 def _label(node: Any) -> str:

@@ -101,7 +101,7 @@ def build(
     mapping, or a NumPy or SciPy matrix whose entry (i, j) is the weight with which robot i hears
     robot j. ``names`` names its rows, which are r1…rN otherwise. ``pinned`` lists the robots that
     hear the source, or maps them to weights. The source is a unit step unless one is given.
-    Results are in the order of ``Scenario.robots``, which need not be that of the rows.
+    Results keep the order of a matrix's rows or a NetworkX graph's nodes.
 
     >>> build([("a", "b")], pinned=["a"], law={"kind": "dsr_local", "alpha": 1}, duration=5)
     <Scenario scenario: 2 robots, dsr_local>

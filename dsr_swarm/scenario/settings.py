@@ -10,7 +10,7 @@ from dsr_swarm.scenario.problems import Field, FieldError, quoted
 from dsr_swarm.scenario.sources import SOURCES
 
 _ALTERNATIVES = {
-    "graph": (("edges",), ("file",), ("generator",)),
+    "graph": (("edges", "order"), ("file", "order"), ("generator",)),
     "source": (("points",), ("file",)),
     "plant": (("order",), ("numerator", "denominator")),
 }

@@ -78,6 +78,7 @@ class GraphSpec(Section):
     """``graph``."""
 
     edges: Annotated[list[Edge], Field(min_length=1, fail_fast=True)] | None = None
+    order: Annotated[list[Name], Field(fail_fast=True)] | None = None
     generator: GeneratorSpec | None = None
     file: None = None
     """Loading turns a file into ``edges``."""

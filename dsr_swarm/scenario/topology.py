@@ -18,8 +18,13 @@ from dsr_swarm.scenario.spec import FaultSpec, GeneratorSpec, GraphSpec
 def build_graph(spec: GraphSpec) -> Graph:
     """Return the graph, in which every robot has a path from the source."""
     if spec.edges is not None and spec.generator is None:
-        graph, remedy = _from_edges(spec.edges), f"add an edge such as [{SOURCE}, %s]"
+        graph, remedy = (
+            _from_edges(spec.edges, spec.order or ()),
+            f"add an edge such as [{SOURCE}, %s]",
+        )
     elif spec.generator is not None and spec.edges is None:
+        if spec.order is not None:
+            raise FieldError(("graph", "order"), "a generator orders its own robots; remove it")
         graph, remedy = _generated(spec.generator), "raise the generator's radius to reach %s"
     else:
         raise FieldError(("graph",), "needs exactly one of edges, file and generator")
@@ -34,7 +39,9 @@ def build_graph(spec: GraphSpec) -> Graph:
     return graph
 
 
-def _from_edges(edges: Sequence[tuple[str, str, float]]) -> Graph:
+def _from_edges(edges: Sequence[tuple[str, str, float]], order: Sequence[str]) -> Graph:
+    if len({*order, SOURCE}) <= len(order):
+        raise FieldError(("graph", "order"), "needs each robot at most once, and not the source")
     seen = set()
     for row, (sender, receiver, _) in enumerate(edges):
         problem = None
@@ -47,7 +54,7 @@ def _from_edges(edges: Sequence[tuple[str, str, float]]) -> Graph:
         if problem:
             raise FieldError(("graph", "edges", row), problem)
         seen.add((sender, receiver))
-    graph = Graph.from_edges(edges)
+    graph = Graph.from_edges(edges, order)
     if len(graph) > limits.ROBOTS:
         raise FieldError(("graph", "edges"), f"robots are over the limit of {limits.ROBOTS:,}")
     refuse_clashes(graph.names)

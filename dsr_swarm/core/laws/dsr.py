@@ -14,7 +14,7 @@ from dsr_swarm.core.timing import SECOND, nanoseconds
 
 
 class Dsr(Law):
-    """U = −β K Y + β B z* + (I − β K) Ẑ, from Devasia (2020).
+    """U = −β K Y + β B z* + (I − β K) Ẑ, from Devasia's paper.
 
     Sampled as it stands, a robot's own part of Ẑ is a loop on its past commands with the gain
     (β d − 1) h/τ, which diverges above 1. Here that part is taken over the window that ends at the
