@@ -15,6 +15,7 @@ setup: .venv/installed
 	$(PYTHON) -m venv $(if $(AMENT_PREFIX_PATH),--system-site-packages) .venv
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[$(EXTRAS)]' \
 		ruff mypy types-PyYAML
+	$(BIN)/python -m compileall -q dsr_swarm
 	touch $@
 
 demo: setup

@@ -1,6 +1,7 @@
 """The base node over DDS, with the test in the place of the robot and of the agent."""
 
 import math
+import re
 import signal
 
 import pytest
@@ -150,7 +151,7 @@ def test_the_wrong_cmd_vel_type_ends_the_run_with_the_remedy(start, probe):
     alone = sets({"graph.edges": [["source", "r1"]]})
     run = start(*COMMAND, "run", "starter", *alone, "--simulator", "none", "--json")
     error = run.result(1)["error"]
-    assert "/r1/cmd_vel: /probe expects geometry_msgs/msg/TwistStamped" in error
+    assert re.search("/r1/cmd_vel: (/probe|a node) expects geometry_msgs/msg/TwistStamped", error)
     assert "set base.stamped to true" in error
 
 

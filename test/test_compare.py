@@ -1,12 +1,18 @@
 import pytest
 from support import LOCAL, REFERENCE, cli, cli_json, sets
 
-from dsr_swarm import InputError, RunError, build, load
-from dsr_swarm.analysis.compare import Matcher, at_same_settling_time
+from dsr_swarm import build, load
+from dsr_swarm.analysis.compare import Matcher
 from dsr_swarm.core.laws import LAWS
 from dsr_swarm.simulation.simulate import evaluate
 
 SLOW = {"network.rate": 50}
+
+
+def at_same_settling_time(scenario, kind):
+    entry = Matcher(scenario).entry(kind)
+    assert entry.outcome == "matched"
+    return entry.scenario
 
 
 def test_all_laws_settle_together_and_rank_by_cohesion(tmp_path):
@@ -39,8 +45,6 @@ def test_a_law_that_cannot_be_quick_enough_is_not_called_matched():
     changes = {**LOCAL, "graph.generator": line, "law.alpha": 2, "network.latency": 0.02, **SLOW}
     scenario = load("first_order_dsr", changes).replace({"law.kind": "ideal", "law.alpha": 8})
     assert Matcher(scenario).entry("consensus").outcome in ("unmatched", "unstable")
-    with pytest.raises(RunError, match="no stable alpha"):
-        at_same_settling_time(scenario, "consensus")
 
 
 def test_the_match_is_made_on_a_step_and_keeps_the_source():
@@ -64,9 +68,6 @@ def test_noise_lengthens_the_window_of_dsr_local_and_does_not_upset_the_match():
     assert at_same_settling_time(scenario, "dsr_local").spec.law.tau == 0.075
 
 
-def test_there_is_no_match_for_an_unstable_scenario_or_an_unknown_law():
+def test_there_is_no_match_for_an_unstable_scenario():
     ring = build(**REFERENCE["stability"]["directed_ring_of_5"]["scenario"])
-    with pytest.raises(RunError, match="unstable"):
-        at_same_settling_time(ring, "ideal")
-    with pytest.raises(InputError, match="consensus"):
-        at_same_settling_time(load("starter"), "concensus")
+    assert "is unstable" in Matcher(ring).warnings[0]

@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from dsr_swarm import load, simulate
-from dsr_swarm.analysis.compare import at_same_settling_time
+from dsr_swarm.analysis.compare import Matcher
 from dsr_swarm.core.bases import Base, Chassis, Fleet
 from dsr_swarm.core.formations import FORMATIONS, formation_offsets
 from dsr_swarm.scenario.bundled import bundled_scenarios
@@ -47,7 +47,7 @@ def test_a_wedge_of_wheeled_robots_is_five_times_tighter_than_under_consensus(se
     robots = {f"r{k + 1}": {"base": {"heading": heading}} for k, heading in enumerate(headings)}
     move = {"source": {"kind": "step", "to": [5, 0]}, "law.alpha": 0.15, "robots": robots}
     scenario = load("wedge", move | {"network.rate": 25})
-    run, consensus = simulate(scenario), simulate(at_same_settling_time(scenario, "consensus"))
+    run, consensus = simulate(scenario), simulate(Matcher(scenario).entry("consensus").scenario)
     assert consensus.metrics.settling_time == pytest.approx(run.metrics.settling_time, rel=0.02)
     assert run.metrics.peak_deviation <= consensus.metrics.peak_deviation / 5
     assert run.metrics.min_separation >= 0.6

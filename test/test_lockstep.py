@@ -90,7 +90,9 @@ def test_demo_runs_in_separate_processes_beside_consensus(start):
     "name", ["second_order_consensus", "second_order_dsr", "complex_consensus", "complex_dsr"]
 )
 def test_second_order_nodes_match_the_reference(domain, name):
-    result, expected = cli_json("run", name, "--processes", 1), REFERENCE["responses"][name]
+    expected = REFERENCE["responses"][name]
+    enough = f"duration={1.25 * expected['expect']['settling_time']:.0f}"
+    result = cli_json("run", name, "--processes", 1, "--set", enough)
     for figure in ("deviation", "settling_time"):
         assert result[figure] == pytest.approx(expected["expect"][figure], rel=0.05)
 

@@ -113,7 +113,7 @@ def test_an_undirected_graph_links_both_ways():
         (np.zeros((2, 2)), {"pinned": ["r1"]}, "no path leads from the source to r2"),
         (np.eye(1), {"pinned": ["r1"]}, "self-loop"),
         (np.array([[0, np.nan], [1, 0]]), {"pinned": ["r1"]}, "must be finite"),
-        (1 - np.eye(2), {"pinned": ["a"], "names": ["a", "a"]}, "listens to itself"),
+        (1 - np.eye(2), {"pinned": ["a"], "names": ["a", "a"]}, "same name"),
         (1 - np.eye(2), {"pinned": [0]}, "0 is not in the graph"),
         (networkx.path_graph(2), {}, "no path leads from the source"),
         (networkx.path_graph(2), {"pinned": 5}, "5 is not in the graph"),

@@ -17,8 +17,6 @@ from dsr_swarm.core.timing import SECOND
 from dsr_swarm.scenario import limits
 from dsr_swarm.scenario.scenario import Scenario
 
-__all__ = ["Verdict", "check", "require_stable"]
-
 
 def check(
     scenario: Scenario, *, eigenvalue_range: tuple[float, float, float] | None = None

@@ -13,12 +13,10 @@ from scipy.special import gammainccinv
 from dsr_swarm.analysis.candidates import Bench
 from dsr_swarm.analysis.judge import judge
 from dsr_swarm.analysis.sampled import Layout
-from dsr_swarm.core.errors import InputError, RunError
-from dsr_swarm.core.laws import LAWS
+from dsr_swarm.core.errors import InputError
 from dsr_swarm.core.metrics import BAND
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.core.timing import SECOND
-from dsr_swarm.scenario.problems import suggestion
 from dsr_swarm.scenario.scenario import Scenario
 from dsr_swarm.scenario.swarm import Swarm
 
@@ -41,26 +39,13 @@ class Entry:
     settling_time: float | None
 
 
-def at_same_settling_time(scenario: Scenario, kind: str) -> Scenario:
-    """Return the scenario under another law, with gains that settle a step in the same time.
-
-    Raises ``RunError`` if the search finds no such gains.
+class Matcher:
+    """Finds gains for any law that match the ``settling_time`` of a scenario's own.
 
     >>> from dsr_swarm import load
-    >>> round(at_same_settling_time(load("first_order_dsr"), "consensus").spec.law.alpha, 2)
+    >>> round(Matcher(load("first_order_dsr")).entry("consensus").scenario.spec.law.alpha, 2)
     1.01
     """
-    matcher = Matcher(scenario)
-    entry = matcher.entry(kind)
-    if matcher.warnings or entry.outcome not in (OWN, MATCHED):
-        problem = f"no stable alpha settles {kind} in {matcher.settling_time:.4g} s"
-        remedy = "lower law.alpha or raise network.rate"
-        raise RunError(matcher.warnings[0] if matcher.warnings else f"{problem}; {remedy}")
-    return entry.scenario
-
-
-class Matcher:
-    """Finds gains for any law that match the ``settling_time`` of a scenario's own."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, swarm, law = scenario, scenario.swarm, scenario.spec.law
@@ -83,8 +68,6 @@ class Matcher:
 
     def entry(self, kind: str) -> Entry:
         """Return the scenario under a law: matched, or else with the nearest gains found."""
-        if kind not in LAWS:
-            raise InputError(f"the law {kind!r} is unknown; {suggestion(kind, LAWS)}")
         if kind == self._scenario.spec.law.kind:
             return self._own
         best = self._search(kind)

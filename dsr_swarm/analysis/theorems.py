@@ -1,4 +1,4 @@
-"""The sufficient conditions of Devasia (2020) for the law ``dsr`` in continuous time.
+"""The sufficient conditions of Devasia's paper for the law ``dsr`` in continuous time.
 
 Each takes the eigenvalues λ of K, or a range that holds them, and assumes β > 1/min Re λ.
 """

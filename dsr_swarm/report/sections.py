@@ -45,7 +45,7 @@ def law_of(record: Record) -> str:
     spec, law = record.scenario.spec.law, record.scenario.swarm.law
     gains = {"α": spec.alpha, "β": spec.beta if "beta" in law.requires else None}
     if law.memory:
-        gains |= {"τ": spec.tau, "Ω": spec.omega}
+        gains |= {"τ": spec.tau, "Ω": spec.omega if law.filter_poles else None}
     return " · ".join([spec.kind, *(f"{key} {gain:.4g}" for key, gain in gains.items() if gain)])
 
 

@@ -26,6 +26,8 @@ def mismatch(node: Node, ours: Any, *, publishing: bool) -> str:
     verb = "expects" if publishing else "sends"
     for other in others(topic) if profiles else ():
         who = f"{other.node_namespace.rstrip('/')}/{other.node_name}"
+        if "UNKNOWN_" in other.node_name:  # DDS finds an endpoint before it learns whose it is
+            who = "a node"
         if other.topic_type != kind:
             remedy = _REMEDIES.get(other.topic_type) if publishing else None
             return (

@@ -35,6 +35,8 @@ def graph_section(graph: Any, pinned: Iterable[Any], names: Sequence[Any] | None
         edges = [(_label(a), _label(b), weight) for a, b, weight in edges if b != SOURCE]
         linked = {name for edge in edges for name in edge[:2]} | set(map(_label, weights))
         labels = dict.fromkeys(map(_label, robots))
+        if len(labels) < len(robots):
+            raise FieldError(("graph",), "two robots have the same name; give each its own")
         for pin in map(_label, weights):
             if pin not in labels:
                 raise FieldError(
