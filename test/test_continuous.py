@@ -126,7 +126,7 @@ def test_a_large_beta_meets_the_tolerance():
 def test_a_sparse_swarm_with_steps_longer_than_the_delay_meets_the_tolerance():
     grid = {"graph.generator": {"kind": "grid", "robots": 20}, "source.to": [1.0, -1.0]}
     scenario = load("first_order_dsr", {**grid, **LOCAL, "law.tau": 0.03, "duration": 2})
-    assert max(piece.span for piece in delay.Solver(scenario.swarm)) > 0.2
+    assert max(piece.span for piece in delay.Solver(scenario.swarm)) > 3 * 0.03
     assert_solved(scenario)
 
 

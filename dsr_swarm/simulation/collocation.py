@@ -22,7 +22,8 @@ NODES: Array = (legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real + 1) / 2
 NODES[-1] = 1.0
 
 _SLOPES = np.linalg.inv(np.vander(2 * NODES - 1, increasing=True))
-_BASES = (polynomial.polyint(_SLOPES, lbnd=-1) / 2, _SLOPES, polynomial.polyder(_SLOPES) * 2)
+BASES = (polynomial.polyint(_SLOPES, lbnd=-1) / 2, _SLOPES, polynomial.polyder(_SLOPES) * 2)
+"""From slopes at the nodes to the factors of :func:`powers`: for the rise, slope and curvature."""
 
 _DENSE_ROBOTS = 16
 """Up to this size, dense matrices are quicker than sparse ones."""
@@ -36,14 +37,19 @@ def weights(shares: Array, derivative: int = 0) -> Array:
     >>> (weights(np.array([0.5])) @ (2 * NODES)).round(9).tolist()
     [0.25]
     """
-    basis = _BASES[derivative]
-    powers = np.empty((len(basis), len(shares)))
-    powers[0], powers[1], done = 1.0, 2 * shares - 1, 1
-    while (more := min(done, len(basis) - 1 - done)) > 0:
-        np.multiply(powers[1 : more + 1], powers[done], out=powers[done + 1 : done + more + 1])
-        done += more
-    matrix: Array = powers.T @ basis
+    basis = BASES[derivative]
+    matrix: Array = powers(shares)[:, : len(basis)] @ basis
     return matrix
+
+
+def powers(shares: Array) -> Array:
+    """Return (2 share − 1)ᵏ for k up to ``STAGES``, with a row for each share."""
+    table = np.empty((STAGES + 1, len(shares)))
+    table[0], table[1], done = 1.0, 2 * shares - 1, 1
+    while (more := min(done, STAGES - done)) > 0:
+        np.multiply(table[1 : more + 1], table[done], out=table[done + 1 : done + more + 1])
+        done += more
+    return table.T
 
 
 class Coupling:
@@ -116,6 +122,20 @@ def _factorise(matrix: sparse.csc_matrix, factors: Any) -> Any:
     return splu(blocks, permc_spec="MMD_AT_PLUS_A", relax=1, panel_size=1).solve
 
 
+def _rises(taps: int, delay: float) -> Array:
+    """Return :func:`weights` for each node less each multiple of a delay, given in steps."""
+    rises = np.zeros((taps, STAGES, STAGES))
+    rises[0] = _NODE_RISES
+    for tap in range(1, taps):
+        if tap * delay < 1:
+            inside = tap * delay < NODES
+            rises[tap, inside] = weights(NODES[inside] - tap * delay)
+    return rises
+
+
+_NODE_RISES = weights(NODES)
+
+
 class Step:
     """The factorised equations of a step of ``span`` seconds.
 
@@ -125,9 +145,8 @@ class Step:
 
     def __init__(self, coupling: Coupling, span: float) -> None:
         taps, _, size = coupling.taps.shape
-        shares = (NODES - np.arange(taps)[:, None] * (coupling.delay / span)).ravel()
-        rises = span * weights(np.maximum(shares, 0.0)) * (shares > 0)[:, None]
-        effect = np.einsum("mij,mab->iajb", rises.reshape(taps, STAGES, -1), coupling.taps)
+        rises = _rises(taps, coupling.delay / span)
+        effect = np.einsum("mij,mab->iajb", rises, span * coupling.taps)
         unknowns = STAGES * size
         self._own = np.linalg.inv(np.eye(unknowns) - effect[:, :-1].reshape(unknowns, -1))
         self._sent = effect[:, -1].reshape(STAGES, -1)

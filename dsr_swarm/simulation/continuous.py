@@ -15,7 +15,7 @@ from dsr_swarm.core.timing import SECOND, nanoseconds
 from dsr_swarm.core.trajectory import Trajectory
 from dsr_swarm.scenario.swarm import Swarm
 from dsr_swarm.simulation.blocks import Block, block_rows
-from dsr_swarm.simulation.collocation import STAGES, weights
+from dsr_swarm.simulation.collocation import BASES, STAGES, powers, weights
 from dsr_swarm.simulation.delay import TOLERANCE, Piece, Solver, motion_size, rounding_error
 
 _CHORD = 5e-6
@@ -81,24 +81,25 @@ class _Batch:
         self.edges = np.ceil(times * SECOND - 0.25).astype(np.int64)
         outputs = np.array([piece.state[0, :axes].T for piece in pieces])
         self.sizes = np.abs(outputs).max(axis=(1, 2))
-        positions = (outputs + swarm.offsets).reshape(len(pieces), 1, -1)
+        positions = (outputs + swarm.offsets).reshape(len(pieces), -1)
         slopes = np.array([piece.slopes[:, : swarm.law.order, :axes] for piece in pieces])
         slopes = slopes.swapaxes(3, 4).reshape(*slopes.shape[:3], -1)
         self.rises, self.inputs = slopes[:, :, 0] * self.spans[:, None, None], slopes[:, :, -1]
         """At the nodes of each piece: the velocities times its span, and the inputs."""
-        self._terms = np.concatenate([self.rises, positions], axis=1)
+        self._terms = BASES[0] @ self.rises, BASES[1] @ self.inputs
+        self._terms[0][:, 0] += positions
 
     def at(self, stamps: Ints) -> Trajectory:
         """Return the motion at some rising times in nanoseconds."""
         times, owners = stamps / SECOND, self.edges.searchsorted(stamps, "right") - 1
         shares = (times - self.starts[owners]) / self.spans[owners]
-        rises, slopes = np.hstack([weights(shares), np.ones((len(shares), 1))]), weights(shares, 1)
+        table = powers(shares)
         motion = np.empty((2, len(times), self._swarm.starts.size))
         cuts = stamps.searchsorted(self.edges).tolist()
         for k in range(owners[0], owners[-1] + 1):
             part = slice(cuts[k], cuts[k + 1])
-            np.dot(rises[part], self._terms[k], out=motion[0, part])
-            np.dot(slopes[part], self.inputs[k], out=motion[1, part])
+            np.dot(table[part], self._terms[0][k], out=motion[0, part])
+            np.dot(table[part, :-1], self._terms[1][k], out=motion[1, part])
         positions, inputs = motion.reshape(2, len(times), *self._swarm.starts.shape)
         return Trajectory(times, positions, inputs, self._swarm.source.sample(times, 0)[0])
 
