@@ -8,7 +8,7 @@ from typing import Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from dsr_swarm.core.result import Metrics
@@ -48,7 +48,8 @@ def progress_bar(title: str, total: float) -> Iterator[Callable[[float], None]]:
     """Show a bar on a terminal, and yield the function that sets how much is done."""
     console = Console(stderr=True)
     text = TextColumn("{task.description}", markup=False)
-    columns = text, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    share = TextColumn("{task.percentage:>3.0f}%")  # Ubuntu 22.04's rich has no TaskProgressColumn
+    columns = text, BarColumn(), share, TimeElapsedColumn()
     with Progress(
         *columns,
         console=console,
