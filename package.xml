@@ -31,6 +31,7 @@
   <test_depend>python3-networkx</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>rosgraph_msgs</test_depend>
+  <!-- The tests also need mcap-ros2-support and rosbags, from pip. -->
 
   <export>
     <build_type>ament_python</build_type>

@@ -136,7 +136,7 @@ def test_a_bundled_scenario_survives_saving(tmp_path, name):
 ODD = st.sampled_from(
     ["<<", "~", "null", "*a", "- a", "a: b", "#", "'", "{", "```", "\\u0041", "="]
 )
-PRINTABLE = st.text(st.characters(categories=["L", "N", "P", "S"]), min_size=1, max_size=8)
+PRINTABLE = st.text(st.characters(whitelist_categories=list("LNPS")), min_size=1, max_size=8)
 
 
 @settings(max_examples=80)
