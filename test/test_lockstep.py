@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from background import wait_for
+from background import node_command, wait_for
 from mcap.reader import make_reader
 from mcap_ros2.decoder import DecoderFactory
 from support import COMMAND, REFERENCE, cli_json
@@ -110,6 +110,24 @@ def test_nodes_equal_the_simulator(domain, tmp_path, variant):
     assert result["stopped"] == expected["stopped"]
     for figure in (*FIGURES, "max_effort"):
         assert result.get(figure) == pytest.approx(expected.get(figure), abs=1e-9)
+
+
+def test_an_agent_counts_nothing_past_the_last_tick(start, probe):
+    from probe import JointState, joint_state
+
+    from dsr_swarm.ros.qos import latched
+
+    law = {"law__kind": "consensus", "law__alpha": 1, "neighbours": ["r1"]}
+    start(*node_command("agent", "/r2", clock="lockstep", network__rate=50, duration=0.1, **law))
+    reports = probe.diagnostics()
+    for topic in ("/r1/state", "/r2/state"):
+        publisher = probe.node.create_publisher(JointState, topic, latched(16))
+        for tick in range(10):
+            publisher.publish(joint_state(tick * 20_000_000, [0]))
+        publisher.publish(JointState())  # once this is counted, all before it has been heard
+    probe.until(lambda: reports.get("/r2/agent", {}).get("invalid") == "2", "the last messages")
+    assert reports["/r2/agent"]["ticks"] == "6"
+    assert "received=6 " in reports["/r2/agent"]["link r1"]
 
 
 def test_runs_and_process_counts_agree_and_the_bag_equals_the_table(domain, tmp_path):

@@ -34,6 +34,7 @@ class Agent(SwarmNode):
         self._links: dict[str, Link] = {}
         self._tick, self._pending = 0, defaultdict[int, dict[Link | None, _Message]](dict)
         self._last = settings.duration and count_ticks(settings.duration, self.period)
+        self._over = False
         self._own_stamp: int | None = None
 
         states = Codec(self._axes, settings.order)
@@ -105,6 +106,8 @@ class Agent(SwarmNode):
 
     def _collect(self, link: Link | None, signal: Signal, state: Array) -> None:
         tick, off_grid = divmod(signal.stamp, self.period)
+        if self._last and tick == self._last + 1:
+            return  # plants answer the last command too; acting on that would change the counters
         if off_grid or not 0 <= tick - self._tick <= self.history:
             self.invalid += 1
             return
@@ -137,9 +140,9 @@ class Agent(SwarmNode):
         status, command = self._pilot.command(time)
         self._publisher.publish(self._commands.encode(stamp, status, command[0].tolist()))
         self._tick += 1
-        if self._last and time >= self._last * self.period:  # the counters for the result
-            self._last = None
-            self.report()
+        if self._last and time >= self._last * self.period and not self._over:
+            self._over = True
+            self.report()  # the counters for the result
 
 
 def _neighbours(settings: AgentSettings) -> list[tuple[str, float, Array]]:
