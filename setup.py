@@ -24,7 +24,7 @@ setup(
     ],
     install_requires=[
         "matplotlib>=3.5",
-        "mcap>=1.1",
+        "mcap>=1.2.1",
         "numpy>=1.21",
         "pydantic>=2.8,<3",
         "PyYAML>=5.4",

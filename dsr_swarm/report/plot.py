@@ -166,7 +166,7 @@ def _equal_box(panel: Any) -> None:
     panel.set_box_aspect(np.maximum(spans, spans.max() / 4))
     panel.locator_params(nbins=4)
     for axis in (panel.xaxis, panel.yaxis, panel.zaxis):
-        axis.set_pane_color("white")
+        axis.set_pane_color((1.0, 1.0, 1.0, 1.0))
     panel.tick_params(pad=0)
     panel.zaxis.labelpad = -6
 
