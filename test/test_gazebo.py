@@ -77,20 +77,25 @@ def test_the_bridge_joins_the_worlds_plugins_to_the_nodes_real_topics(tmp_path, 
     outside = ("--simulator", "none", "--use-sim-time", "--namespace", "fleet", "--processes", 1)
     start(*COMMAND, "run", files["scenario"], *outside)
     node, spaces = probe.node, ["/fleet/id_1", "/fleet/b_ground", "/fleet/no"]
-    probe.until(lambda: ("monitor", "/fleet") in node.get_node_names_and_namespaces(), "the nodes")
-    probe.until(lambda: node.count_publishers("/elsewhere/drive"), "the last base")
+    bases = {("base", space) for space in spaces}
+    probe.until(lambda: bases <= set(node.get_node_names_and_namespaces()), "the bases")
     ends = {
         "GZ_TO_ROS": node.get_subscriber_names_and_types_by_node,
         "ROS_TO_GZ": node.get_publisher_names_and_types_by_node,
     }
-    real = {
-        (topic, kind, direction)
-        for direction, find in ends.items()
-        for space in spaces
-        for topic, (kind,) in find("base", space)
-        if kind.startswith(("nav_msgs", "geometry_msgs", "rosgraph_msgs"))
-    }
-    assert {(e["ros_topic_name"], e["ros_type_name"], e["direction"]) for e in entries} == real
+
+    def real():
+        return {
+            (topic, kind, direction)
+            for direction, find in ends.items()
+            for space in spaces
+            for topic, (kind,) in find("base", space)
+            if kind.startswith(("nav_msgs", "geometry_msgs", "rosgraph_msgs"))
+        }
+
+    bridged = {(e["ros_topic_name"], e["ros_type_name"], e["direction"]) for e in entries}
+    probe.until(lambda: len(real()) >= len(bridged), "their topics to be discovered")
+    assert real() == bridged
 
 
 def test_robots_spawn_with_their_steered_point_at_the_start(tmp_path):
