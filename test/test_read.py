@@ -83,6 +83,13 @@ def test_a_torn_row_is_left_out(tmp_path, run, size, ticks):
     assert read_record(tmp_path).metrics.duration == run.trajectory.time[ticks - 1]
 
 
+def test_a_table_that_is_shorter_than_its_run_is_named(tmp_path, run):
+    table = record(tmp_path, run) / "trajectory.csv"
+    table.write_text("".join(table.read_text().splitlines(keepends=True)[:13])[:-9])
+    (warning,) = read_record(tmp_path).metrics.warnings
+    assert warning.startswith("trajectory.csv breaks off at 0.2 s of 4 s")
+
+
 def test_a_full_disk_keeps_whole_rows_and_has_room_for_the_figures(tmp_path, run):
     with files_limited_to(30_000):
         recorder = Recorder(tmp_path, run.scenario, "lockstep")
@@ -154,7 +161,8 @@ def test_a_folder_that_went_through_windows_reads_the_same(tmp_path, run):
 
 
 def test_what_is_no_recording_is_bad_input(tmp_path, run):
-    assert "holds no recording" in cli("report", tmp_path / "nothing", status=2).stderr
+    assert "No such file" in cli("report", tmp_path / "nothing", status=2).stderr
+    assert "holds no recording" in cli("report", tmp_path, status=2).stderr
     with pytest.raises(InputError, match="are for bags"):
         read_record(record(tmp_path, run), scenario=run.scenario)
 

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -32,6 +33,7 @@ def read_record(
 ) -> Record:
     """Read a run's folder, or a bag with its ``scenario`` and ``namespace`` if they are known."""
     try:
+        path.stat()
         if (path / layout.METRICS).exists() and (path / layout.TRAJECTORY).exists():
             if scenario is not None or namespace is not None:
                 raise InputError(
@@ -68,6 +70,12 @@ def _read_folder(folder: Path) -> Record:
     if metrics is None:
         note = "the run did not end in order; its figures come from the ticks that were written"
         metrics = recompute(swarm.cohesion(), blocks(), "interrupted", [note])
+    elif (end := _last_time(folder / layout.TRAJECTORY)) < metrics.duration - 1e-6:
+        note = (
+            f"{layout.TRAJECTORY} breaks off at {end:g} s of {metrics.duration:g} s;"
+            " the figures cover the whole run, and the curves do not"
+        )
+        metrics = replace(metrics, warnings=(note, *metrics.warnings))
     return Record(
         scenario.name, clock, scenario, swarm.graph, swarm.offsets, metrics, blocks, health
     )
@@ -118,6 +126,15 @@ def _blocks(path: Path, scenario: Scenario, reference: Track | None) -> Iterator
         yield block(rows[:, 0], signals[..., 0], signals[..., 1])
     if empty:
         yield block(np.zeros(1), swarm.starts[None], np.zeros_like(swarm.starts[None]))
+
+
+def _last_time(path: Path) -> float:
+    with path.open("rb") as file:
+        last = deque((line for line in file if line.endswith(b"\n") and b"," in line), maxlen=1)
+    try:
+        return float(last[0].partition(b",")[0])
+    except (IndexError, ValueError):
+        return 0.0
 
 
 def _rows(path: Path, columns: list[str]) -> Iterator[Array]:
