@@ -174,10 +174,12 @@ def test_a_short_run_and_harmful_faults_are_warnings():
     assert "does not settle" in check(load("first_order_dsr", {"duration": 2})).warnings[0]
     edges = [("source", "a"), ("source", "b"), ("a", "b", 0.01), ("b", "c")]
     faults = [{"link": ["source", "b"], "at": 1}, {"robot": "b", "at": 2}]
+    faults.append({"robot": "c", "at": 30})
     scenario = build(edges, law=DSR, plant={"order": 2}, duration=3, faults=faults)
     warnings = check(scenario.replace({"law.omega": 5, "network.rate": 50})).warnings
     assert "the faults at 1 s leave a swarm that is unstable" in warnings
     assert "the faults at 2 s cut c off from the source" in warnings
+    assert "the faults from 30 s on come after the run's end" in warnings
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 from support import edge_lists
 
-from dsr_swarm import InputError, build, load
+from dsr_swarm import InputError, build, check, load, simulate
 from dsr_swarm.scenario.bundled import bundled_scenarios
 from dsr_swarm.scenario.settings import parse_settings
 
@@ -119,6 +119,8 @@ def test_an_undirected_graph_links_both_ways():
         (networkx.path_graph(2), {"pinned": 5}, "5 is not in the graph"),
         (networkx.Graph(), {}, "at least 1"),
         ([("a",)], {}, "an edge is"),
+        ([("ab", "b")], {"pinned": ["b", "abc"]}, "abc is not in the graph; did you mean 'ab'"),
+        ([[0, 0, 0], [1, 0, 0], [0, 1, 0]], {"pinned": [0]}, "give a matrix as numpy.array"),
         (5, {}, "must be an edge list"),
         ([("source", "a")], {"sorce": {}}, "did you mean 'source'"),
     ],
@@ -126,6 +128,21 @@ def test_an_undirected_graph_links_both_ways():
 def test_a_bad_graph_is_refused(graph, options, message):
     with pytest.raises(InputError, match=message):
         build(graph, **options, **REST)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: simulate("starter"), "a Scenario is needed, not str"),
+        (lambda: check({}), "a Scenario is needed, not dict"),
+        (lambda: load({"duration": 1}), "load takes a path"),
+        (lambda: load("starter", ["law.alpha=1"]), "settings must map dotted keys"),
+        (lambda: load("starter").replace({1: 2}), "settings must map dotted keys"),
+    ],
+)
+def test_the_api_names_a_wrong_kind_of_argument(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
 
 
 @pytest.mark.parametrize("name", bundled_scenarios())

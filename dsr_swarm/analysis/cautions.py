@@ -38,6 +38,8 @@ def cautions(
         )
     if swarm.network.loss == 1 and len(swarm.graph.senders):
         warnings.append("every message between robots is lost, so only pinned robots move")
+    if late := [fault.start for fault in swarm.faults if fault.start > swarm.ticks * swarm.period]:
+        warnings.append(f"the faults from {min(late) / SECOND:g} s on come after the run's end")
     if found.stable is not False:
         warnings += [*hop_growth(swarm, layout), *_outages(swarm, layout)]
         warnings += _preview(scenario, rightmost)

@@ -15,7 +15,7 @@ from dsr_swarm.core.errors import InputError, RunError, listing
 from dsr_swarm.core.laws.dsr import Dsr
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.scenario import limits
-from dsr_swarm.scenario.scenario import Scenario
+from dsr_swarm.scenario.scenario import Scenario, swarm_of
 
 
 def check(
@@ -31,11 +31,12 @@ def check(
     >>> verdict.continuous, verdict.stable_sampled, round(verdict.rightmost_real_part, 3)
     ('proved stable', True, -0.521)
     """
-    swarm, layout = scenario.swarm, Layout.of(scenario.swarm)
+    swarm = swarm_of(scenario)
+    layout = Layout.of(swarm)
     asked = _given_range(scenario, eigenvalue_range)
     theorems = conditions(swarm.law, layout.plain) if isinstance(swarm.law, Dsr) else []
     continuous, rightmost = judge_continuous(layout, swarm.law, theorems)
-    sampled = judge(scenario.swarm, layout)
+    sampled = judge(swarm, layout)
     latency = latency_margin(scenario, layout, sampled)
     rate = rate_margin(scenario, layout) if sampled.stable else None
     cures = remedies(scenario, layout) if sampled.stable is False else []
@@ -103,7 +104,7 @@ def _given_range(scenario: Scenario, given: tuple[float, float, float] | None) -
 def _headline(scenario: Scenario, found: Finding) -> str:
     swarm = scenario.swarm
     state = {True: "is stable", False: "is unstable", None: "could not be judged"}[found.stable]
-    spans = [f"{d * swarm.period / SECOND * 1e3:.4g}" for d in delays(swarm.network, swarm.period)]
+    spans = [f"{d * swarm.period / SECOND * 1e3:.6g}" for d in delays(swarm.network, swarm.period)]
     late = spans[0] if len(spans) == 1 else f"{spans[0]} to {spans[-1]}"
     latency = "no delay" if late == "0" else f"a delay of {late} ms"
     return (

@@ -46,8 +46,9 @@ def _number(value: Any) -> float:
             raise TypeError
         number = float(value.replace("\u2212", "-") if isinstance(value, str) else value)
     except (TypeError, ValueError, OverflowError):
-        comma = isinstance(value, str) and "," in value
-        remedy = "write a decimal point, not a comma" if comma else "write one such as 2 or 1e-3"
+        remedy = "write it in digits"
+        if isinstance(value, str) and "," in value:
+            remedy = "write a decimal point, not a comma, and put a list in brackets: [1, 2]"
         raise ValueError(f"{quoted(value)} is not a finite number; {remedy}") from None
     if not abs(number) <= limits.MAGNITUDE:
         raise ValueError(

@@ -1,6 +1,6 @@
 """Graphs as notebooks hold them, turned into the ``graph`` section."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,8 @@ def graph_section(graph: Any, pinned: Iterable[Any], names: Sequence[Any] | None
         robots, edges = _from_matrix(graph, names)
     elif isinstance(graph, Iterable) and not isinstance(graph, str):
         edges = list(graph)
+        if _is_matrix(edges):
+            raise FieldError(("graph",), "a list is read as edges; give a matrix as numpy.array")
     else:
         raise FieldError(
             ("graph",), "must be an edge list, a matrix, a NetworkX graph or a mapping"
@@ -37,17 +39,27 @@ def graph_section(graph: Any, pinned: Iterable[Any], names: Sequence[Any] | None
         labels = dict.fromkeys(map(_label, robots))
         if len(labels) < len(robots):
             raise FieldError(("graph",), "two robots have the same name; give each its own")
-        for pin in map(_label, weights):
-            if pin not in labels:
-                raise FieldError(
-                    ("pinned",), f"{pin} is not in the graph; {suggestion(pin, labels)}"
-                )
+        _known_pins(weights, labels)
         for robot in labels:
             if robot not in linked:
                 raise FieldError(("graph",), f"no path leads from the source to {robot}; link it")
+    elif weights and edges and all(isinstance(edge, list | tuple) for edge in edges):
+        _known_pins(weights, dict.fromkeys(_label(name) for edge in edges for name in edge[:2]))
     pins = [(SOURCE, _label(robot), weight) for robot, weight in weights.items()]
     order = [label for label in map(_label, robots) if label != SOURCE]
     return {"edges": pins + edges, "order": order or None}
+
+
+def _known_pins(pinned: Iterable[Any], labels: Collection[str]) -> None:
+    for pin in map(_label, pinned):
+        if pin not in labels:
+            raise FieldError(("pinned",), f"{pin} is not in the graph; {suggestion(pin, labels)}")
+
+
+def _is_matrix(rows: list[Any]) -> bool:
+    """Return whether rows are square with a zero diagonal, which no three edges or more can be."""
+    square = all(isinstance(row, list | tuple) and len(row) == len(rows) for row in rows)
+    return square and len(rows) > 2 and all(row[k] == 0 for k, row in enumerate(rows))
 
 
 def _label(node: Any) -> str:

@@ -30,6 +30,8 @@ class Scenario:
     def __init__(
         self, name: str, document: Document, settings: Mapping[str, Any], folder: Path
     ) -> None:
+        if not (isinstance(settings, Mapping) and all(isinstance(key, str) for key in settings)):
+            raise InputError("settings must map dotted keys to values, such as {'law.alpha': 1}")
         self.name = name
         tables: dict[tuple[str, str], Document] = {}
         try:
@@ -70,12 +72,23 @@ class Scenario:
         return dump(self.to_dict())
 
 
+def swarm_of(scenario: Scenario) -> Swarm:
+    """Return a scenario's swarm, refusing anything else that a caller of the API may pass."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(
+            f"a Scenario is needed, not {type(scenario).__name__}; get one from load() or build()"
+        )
+    return scenario.swarm
+
+
 def load(scenario: str | os.PathLike[str], settings: Mapping[str, Any] | None = None) -> Scenario:
     """Load a YAML or JSON file, or a bundled scenario by name, changing any dotted keys.
 
     >>> load("first_order_dsr", {"law.alpha": 1.0}).robots
     ('r1', 'r2', 'r3', 'r4', 'r5', 'r6')
     """
+    if not isinstance(scenario, str | os.PathLike):
+        raise InputError("load takes a path or a bundled name; for sections, use build(**sections)")
     path, text = Path(scenario), os.fspath(scenario)
     if not os.path.exists(path) or os.path.isdir(path):
         bundled = bundled_scenarios()

@@ -25,9 +25,13 @@ def block_rows(swarm: Swarm) -> int:
 
 
 def measure(
-    swarm: Swarm, blocks: Iterable[Block], sinks: Sequence[Sink] = (), warnings: Sequence[str] = ()
+    swarm: Swarm,
+    blocks: Iterable[Block],
+    sinks: Sequence[Sink] = (),
+    warnings: Sequence[str] = (),
+    signals: Sequence[int] = (),
 ) -> Metrics:
-    """Pass blocks to the metrics and the sinks until they end or the swarm diverges."""
+    """Pass blocks to the metrics and the sinks until they end, diverge, or ``signals`` fills."""
     # Freeing one large array makes glibc keep freed blocks, and not fault their pages in anew.
     np.empty(2**21)
     cohesion = swarm.cohesion()
@@ -37,9 +41,9 @@ def measure(
             cohesion.add_effort(effort[:taken])
         for sink in sinks:
             sink(block[:taken])
-        if cohesion.diverged:
+        if cohesion.diverged or signals:
             break
-    return cohesion.metrics(warnings=warnings)
+    return cohesion.metrics("interrupted" if signals else "finished", warnings)
 
 
 def _quietly(blocks: Iterator[Block]) -> Iterator[Block]:

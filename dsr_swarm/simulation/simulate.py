@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.core.trajectory import Trajectory
-from dsr_swarm.scenario.scenario import Scenario
+from dsr_swarm.scenario.scenario import Scenario, swarm_of
 from dsr_swarm.simulation.blocks import Sink, measure
 from dsr_swarm.simulation.continuous import continuous_blocks, continuous_warnings
 from dsr_swarm.simulation.sampled import sampled_blocks
@@ -33,14 +33,19 @@ def simulate(scenario: Scenario, *, continuous: bool = False) -> Run:
 
 
 def evaluate(
-    scenario: Scenario, *, continuous: bool = False, sinks: Sequence[Sink] = ()
+    scenario: Scenario,
+    *,
+    continuous: bool = False,
+    sinks: Sequence[Sink] = (),
+    signals: Sequence[int] = (),
 ) -> Metrics:
     """Simulate for the figures alone, in memory that does not grow with the duration.
 
-    Each sink is called with the trajectory, a block at a time.
+    Each sink is called with the trajectory, a block at a time. Once ``signals`` holds any, the run
+    ends as interrupted.
     """
-    swarm = scenario.swarm
+    swarm = swarm_of(scenario)
     if not continuous:
-        return measure(swarm, sampled_blocks(swarm), sinks)
+        return measure(swarm, sampled_blocks(swarm), sinks, signals=signals)
     warnings = continuous_warnings(swarm)
-    return measure(replace(swarm, faults=()), continuous_blocks(swarm), sinks, warnings)
+    return measure(replace(swarm, faults=()), continuous_blocks(swarm), sinks, warnings, signals)
