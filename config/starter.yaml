@@ -1,5 +1,5 @@
 # Units are seconds, metres, radians and hertz.
-description: Four robots under dsr_local; `dsr-swarm new` starts from this file
+description: A small swarm to start from
 graph:
   edges:                  # [from, to] or [from, to, weight]: `to` listens to `from`
     - [source, r1]        # `source` is the reference; this edge pins r1

@@ -13,6 +13,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
+from typing import NoReturn
 
 from dsr_swarm import __version__
 from dsr_swarm.core.errors import InputError, RunError
@@ -53,12 +54,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail("interrupted", 1, words)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         return 1
+    except OSError as error:
+        place = error.filename or "reading or writing failed"
+        return _fail(f"{place}: {error.strerror or error}", 1, words)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.print_usage(sys.stderr)
+        raise InputError(message)
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="dsr-swarm",
         description="Move a robot swarm as one, with delayed self-reinforcement.",
         epilog="Exit status: 0 done, 1 unstable or failed at run time, 2 bad input.",
@@ -85,6 +95,15 @@ def _import_whole(name: str) -> ModuleType:
 
 def _fail(message: str, status: int, words: list[str]) -> int:
     print(f"error: {message}", file=sys.stderr)
-    if "--json" in words:
-        print(json.dumps({"error": message}))
+    try:
+        if "--json" in words:
+            print(json.dumps({"error": message}))
+        sys.stdout.flush()
+    except OSError:
+        _drop_output()
     return status
+
+
+def _drop_output() -> None:
+    """Give up on standard output, which Python would try to flush again at its exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,17 +1,18 @@
 """``dsr-swarm new``."""
 
 import argparse
-from pathlib import Path
 
+from dsr_swarm.cli.files import claim_file, save_scenario
+from dsr_swarm.cli.options import path
 from dsr_swarm.core.errors import InputError
-from dsr_swarm.recording.folder import claim_folder, write_file
 from dsr_swarm.scenario.bundled import bundled_scenarios
 from dsr_swarm.scenario.problems import suggestion
+from dsr_swarm.scenario.scenario import load
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments."""
-    parser.add_argument("file", nargs="?", type=Path, help="where to write; prints it if left out")
+    parser.add_argument("file", nargs="?", type=path, help="where to write; prints it if left out")
     parser.add_argument(
         "--from", dest="model", default="starter", metavar="NAME", help="copy a bundled scenario"
     )
@@ -27,7 +28,7 @@ def execute(args: argparse.Namespace) -> int:
     if args.file is None:
         print(text, end="")
         return 0
-    claim_folder(args.file.parent, overwrite=args.overwrite, parts=[args.file.name])
-    write_file(args.file, text)
+    claim_file(args.file, overwrite=args.overwrite)
+    save_scenario(args.file, load(bundled[args.model]), text)
     print(f"wrote {args.file}; try `dsr-swarm check {args.file}`")
     return 0

@@ -30,7 +30,7 @@ def add_out(
     parser: argparse.ArgumentParser, purpose: str, *, metavar: str = "DIR", required: bool = False
 ) -> None:
     """Add ``--out`` with ``--overwrite``."""
-    parser.add_argument("--out", type=Path, metavar=metavar, required=required, help=purpose)
+    parser.add_argument("--out", type=path, metavar=metavar, required=required, help=purpose)
     parser.add_argument("--overwrite", action="store_true", help="replace what --out holds")
 
 
@@ -42,6 +42,13 @@ def add_namespace(parser: argparse.ArgumentParser) -> None:
 def scenario_of(args: argparse.Namespace) -> Scenario:
     """Load the scenario that the arguments name."""
     return load(args.scenario, parse_settings(args.set))
+
+
+def path(text: str) -> Path:
+    """Read a path. An empty one is more likely an unset variable than the working folder."""
+    if not text:
+        raise argparse.ArgumentTypeError("is empty; give a path")
+    return Path(text)
 
 
 def positive(text: str) -> float:

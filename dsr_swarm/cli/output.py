@@ -12,6 +12,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from dsr_swarm.core.result import Metrics
+from dsr_swarm.scenario.scenario import Scenario
 
 
 def print_json(data: Mapping[str, Any]) -> None:
@@ -41,6 +42,16 @@ def warn(warnings: Iterable[str]) -> None:
     """Print warnings."""
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
+
+
+def why_unsettled(scenario: Scenario, metrics: Metrics) -> Iterator[str]:
+    """Yield a warning if a finished run has no settling time, although its source comes to rest."""
+    resting = scenario.swarm.source.final is not None
+    if resting and metrics.status == "finished" and metrics.settling_time is None:
+        yield (
+            f"the swarm did not settle in {metrics.duration:g} s, so it has no Δ; raise the"
+            " duration, or see what `dsr-swarm check` says"
+        )
 
 
 @contextmanager

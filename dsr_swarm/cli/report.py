@@ -1,9 +1,8 @@
 """``dsr-swarm report``."""
 
 import argparse
-from pathlib import Path
 
-from dsr_swarm.cli.options import add_json
+from dsr_swarm.cli.options import add_json, path
 from dsr_swarm.cli.output import print_json, warn
 from dsr_swarm.recording.read import read_record
 from dsr_swarm.report.page import write_report
@@ -13,7 +12,7 @@ from dsr_swarm.scenario.scenario import load
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the arguments."""
     parser.add_argument(
-        "folder", type=Path, metavar="DIR", help="a folder from --out, or a rosbag2 folder or file"
+        "folder", type=path, metavar="DIR", help="a folder from --out, or a rosbag2 folder or file"
     )
     parser.add_argument("--scenario", help="for a bag: the scenario that the swarm ran")
     parser.add_argument("--namespace", help="for a bag of several swarms: the one to report")
@@ -24,10 +23,10 @@ def execute(args: argparse.Namespace) -> int:
     """Write the page, and print where it is."""
     scenario = None if args.scenario is None else load(args.scenario)
     record = read_record(args.folder, scenario=scenario, namespace=args.namespace)
-    path = write_report(args.folder if args.folder.is_dir() else args.folder.parent, record)
+    page = write_report(args.folder if args.folder.is_dir() else args.folder.parent, record)
     warn(record.metrics.warnings)
     if args.json:
-        print_json({"report": str(path), **record.metrics.to_dict()})
+        print_json({"report": str(page), **record.metrics.to_dict()})
     else:
-        print(path)
+        print(page)
     return 0

@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from dsr_swarm.cli.options import add_namespace, add_out, add_scenario, positive, scenario_of
-from dsr_swarm.cli.output import print_json, print_metrics, progress_bar, warn
+from dsr_swarm.cli.output import print_json, print_metrics, progress_bar, warn, why_unsettled
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.ros.environment import DISCOVERY
 from dsr_swarm.ros.layout import PATIENCE
@@ -83,7 +83,7 @@ def execute(args: argparse.Namespace) -> int:
     if other is not None and metrics.status == "finished":
         columns[f"{other.name} (simulated)"] = beside = evaluate(other)
         result["beside"] = beside.to_dict()
-    warn(metrics.warnings)
+    warn(metrics.warnings or why_unsettled(scenario, metrics))
     if args.json:
         print_json(result)
     else:

@@ -1,9 +1,11 @@
 """``dsr-swarm simulate``."""
 
 import argparse
+from functools import cache
 
 from dsr_swarm.cli.options import add_out, add_scenario, scenario_of
-from dsr_swarm.cli.output import print_json, print_metrics, progress_bar, warn
+from dsr_swarm.cli.output import print_json, print_metrics, progress_bar, warn, why_unsettled
+from dsr_swarm.core.signals import catching_signals
 from dsr_swarm.recording.folder import Recorder, claim_folder
 from dsr_swarm.simulation.blocks import Sink
 from dsr_swarm.simulation.simulate import evaluate
@@ -21,18 +23,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     """Simulate, and print the figures."""
     scenario = scenario_of(args)
-    recorder = None
+    clock = "continuous" if args.continuous else "sampled"
+    recorder = cache(lambda: Recorder(args.out, scenario, clock))  # late: a refusal erases nothing
+    sinks: list[Sink] = []
     if args.out:
         claim_folder(args.out, overwrite=args.overwrite)
-        recorder = Recorder(args.out, scenario, "continuous" if args.continuous else "sampled")
-    with progress_bar(scenario.name, scenario.spec.duration) as show:
-        sinks: list[Sink] = [lambda block: show(block.time.max(initial=0.0))]
-        if recorder:
-            sinks.append(recorder.write)
-        metrics = evaluate(scenario, continuous=args.continuous, sinks=sinks)
-    if recorder:
-        recorder.finish(metrics.to_dict())
-    warn(metrics.warnings)
+        sinks.append(lambda block: recorder().write(block))
+    with progress_bar(scenario.name, scenario.spec.duration) as show, catching_signals() as caught:
+        sinks.append(lambda block: show(block.time.max(initial=0.0)))
+        metrics = evaluate(scenario, continuous=args.continuous, sinks=sinks, signals=caught)
+        if args.out:
+            recorder().finish(metrics.to_dict())
+    warn(metrics.warnings or why_unsettled(scenario, metrics))
     if args.json:
         print_json(metrics.to_dict())
     else:

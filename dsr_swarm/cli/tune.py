@@ -4,10 +4,9 @@ import argparse
 
 from dsr_swarm.analysis.candidates import MARGIN
 from dsr_swarm.analysis.tune import describe, tune
+from dsr_swarm.cli.files import claim_file, save_scenario
 from dsr_swarm.cli.options import add_out, add_scenario, positive, scenario_of
 from dsr_swarm.cli.output import print_json, print_table, progress_bar, warn
-from dsr_swarm.core.errors import InputError
-from dsr_swarm.recording.folder import claim_folder, write_file
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,14 +26,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     """Search, write the tuned scenario, and print the best of each law."""
     scenario = scenario_of(args)
-    if args.out.is_dir():
-        raise InputError(f"--out {args.out}: is a folder; name a file, such as tuned.yaml")
-    claim_folder(args.out.parent, overwrite=args.overwrite, parts=[args.out.name])
+    claim_file(args.out, overwrite=args.overwrite)
     with progress_bar("tuning", 1.0) as show:
         tuning = tune(scenario, args.settling_time, max_input=args.max_input, progress=show)
     limit = f" with inputs within {args.max_input:g}" if args.max_input else ""
     header = f"# Tuned to settle a step in {args.settling_time:g} s{limit}.\n"
-    write_file(args.out, header + tuning.scenario.to_yaml())
+    save_scenario(args.out, tuning.scenario, header + tuning.scenario.to_yaml())
     warn(tuning.warnings)
     result = tuning.to_dict()
     if args.json:

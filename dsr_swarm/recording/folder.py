@@ -46,6 +46,8 @@ def column_names(robots: Sequence[str], axes: int) -> list[str]:
 def claim_folder(folder: Path, *, overwrite: bool, parts: Sequence[str] = _PARTS) -> None:
     """Make sure that ``parts`` can be written into a folder, changing nothing that is there."""
     with saying(InputError, folder):
+        if os.path.isfile(folder):
+            raise InputError(f"{folder} is a file, and a folder is needed; choose another name")
         present = [part for part in parts if os.path.lexists(folder / part)]
         if present and not overwrite:
             raise InputError(

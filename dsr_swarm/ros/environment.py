@@ -18,7 +18,7 @@ def require_ros() -> None:
     if missing := [name for name in packages if find_spec(name) is None]:
         raise RunError(
             f"running nodes needs ROS 2, and {missing[0]} is missing; source your ROS 2 setup, or"
-            " install this package with its extra: pip install '.[ros]'."
+            " install this package with its extra: pip install 'dsr_swarm[ros]'."
             " `simulate` and `check` work without it"
         )
     domain = os.environ.get("ROS_DOMAIN_ID") or "0"
