@@ -183,6 +183,7 @@ def _series(times: Array, z: Array, reference: Array, goal: "Array | None") -> A
         series[_MISS] = np.inf if goal is None else lengths(z - goal).max(axis=1)
     series[_TIME] = times
     series[_SPREAD] = np.einsum("ti->t", distances)
-    series[_SQUARE] = (distances[:, None] @ distances[..., None])[:, 0, 0] / count
+    # Not a matrix product: for a large swarm, BLAS would keep other cores spinning for no gain.
+    series[_SQUARE] = np.einsum("ti,ti->t", distances, distances) / count
     series[_TRACKING] = series[_SQUARE] + ((mean - reference) ** 2).sum(axis=1)
     return series
