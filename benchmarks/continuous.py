@@ -98,15 +98,15 @@ def contest(scenario: Scenario) -> tuple[list[str], bool]:
         integrating = seconds(lambda: peer.integrate(times))
         peer.reset(tolerance)
         trials.append((own, integrating, seconds(lambda: peer.integrate(times[-1:]))))
-    own, integrating, silent = np.min(trials, axis=0)
-    whole, alone = (compiling + integrating) / own, integrating / own
+    ours, theirs, silent = np.array(trials).T  # compared in pairs, since a machine's speed drifts
+    whole, alone, bare = np.median(np.array([compiling + theirs, theirs, silent]) / ours, axis=1)
     row = [
         f"{len(swarm.graph):,}",
         f"{error:.0e} / {peer_error:.0e}",
-        f"{own * 1e3:.1f} ms",
+        f"{np.median(ours) * 1e3:.1f} ms",
         f"{whole:.0f}",
         f"{alone:.2f}",
-        f"{silent / own:.2f}",
+        f"{bare:.2f}",
     ]
     return row, bool(error <= TOLERANCE and whole >= 10 and alone >= 1)
 

@@ -21,6 +21,8 @@ from dsr_swarm.core.laws import LAWS
 from dsr_swarm.simulation.simulate import evaluate
 
 SMALL, LARGE = 10_000, 100_000
+TRIALS = 9
+"""Each trial has its own baseline, since a shared machine's speed drifts."""
 
 
 def settings(law: str, robots: int, duration: float = 15) -> dict[str, object]:
@@ -59,7 +61,7 @@ def megabytes(changes: dict[str, object]) -> float:
     """Return the peak memory of the command, on Linux."""
     words = [f"--set={key}={json.dumps(value)}" for key, value in changes.items()]
     command = [sys.executable, "-m", "dsr_swarm", "simulate", "first_order_dsr", *words]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
         _, status, usage = os.wait4(child.pid, 0)
     if status:
         raise SystemExit(f"{' '.join(command)} failed")
@@ -75,14 +77,16 @@ def main() -> int:
     rows, met = [], [long <= 1.05 * brief]
     for law in LAWS:
         small, large = (load("first_order_dsr", settings(law, size)) for size in (SMALL, LARGE))
-        works = (euler, bare), (product, bare), (evaluate, small), (evaluate, large)
-        trials = [[seconds(*work) for work in works] for _ in range(4)]
-        loop, pure, few, many = np.min(trials, axis=0)
-        met.append(few <= 3 * loop and many <= 12 * few and memory[law] < 1000)
-        ratios = (f"{ratio:.2f}" for ratio in (few / loop, few / pure, many / few))
-        verdict = "met" if met[-1] else "MISSED"
-        rows.append([law, f"{few * 1e3:.0f} ms", *ratios, f"{memory[law]:.0f} MB", verdict])
-    print(f"A directed binary tree, {bare.swarm.ticks:,} ticks")
+        works = (product, bare), (euler, bare), (evaluate, small), (evaluate, large)
+        pure, loop, few, many = np.array([[seconds(*w) for w in works] for _ in range(TRIALS)]).T
+        ratios = few / loop, few / pure, many / few
+        met.append(np.median(ratios[0]) <= 3 and np.median(ratios[2]) <= 12 and memory[law] < 1000)
+        cells = (f"{np.median(r):.1f} ({r.min():.1f} to {r.max():.1f})" for r in ratios)
+        took, verdict = f"{np.median(few) * 1e3:.0f} ms", "met" if met[-1] else "MISSED"
+        rows.append([law, took, *cells, f"{memory[law]:.0f} MB", verdict])
+    print(
+        f"A directed binary tree, {bare.swarm.ticks:,} ticks: medians and ranges of {TRIALS} trials"
+    )
     print_table(
         [
             "law",
