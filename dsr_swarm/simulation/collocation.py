@@ -13,6 +13,7 @@ from numpy.polynomial import legendre, polynomial
 from scipy import sparse
 
 from dsr_swarm.core.arrays import Array
+from dsr_swarm.core.graph import Graph
 from dsr_swarm.core.laws.base import Equation
 
 STAGES = 12
@@ -53,23 +54,26 @@ def powers(shares: Array) -> Array:
 
 
 class Coupling:
-    """An :class:`Equation` on the graph G, split as G = g I + H with g the mean of its diagonal.
+    """An :class:`Equation` on G = diag(``scale``) K, split as G = g I + H.
 
-    The part g I joins each robot's own dynamics, which would be singular without it as τ → 0.
+    The part g I, the mean of the diagonal, joins each robot's own dynamics, which would be singular
+    without it as τ → 0.
     """
 
-    def __init__(self, equation: Equation, order: int, graph: sparse.csr_matrix) -> None:
+    def __init__(self, equation: Equation, order: int, graph: Graph, scale: Array) -> None:
         self.delay, self.input_row = equation.delay, order - 1
-        self.shift = float(graph.diagonal().mean())
+        self.shift = float((scale * graph.degrees).mean())
         own = equation.dynamics.copy()
         own[:, self.input_row] += equation.local - self.shift * equation.coupled
         self.taps = np.concatenate([own, equation.coupled[:, None]], axis=1)
         """For each delay, the rows that give a robot's own slopes, then the value that it sends."""
-        count = graph.shape[0]
+        count, laplacian = len(graph), graph.laplacian
         self._rest: Any = (
-            graph.toarray() - self.shift * np.eye(count)
+            scale[:, None] * laplacian.toarray() - self.shift * np.eye(count)
             if count <= _DENSE_ROBOTS
-            else sparse.csc_matrix(graph - self.shift * sparse.identity(count))
+            else sparse.csc_matrix(
+                sparse.diags(scale) @ laplacian - self.shift * sparse.identity(count)
+            )
         )
 
     def solver(self, loop: Array) -> Callable[[Array], Array]:
@@ -84,10 +88,11 @@ class Coupling:
 
             whole = (loop[:, None, :, None] * rest[:, None]).reshape(STAGES * count, -1)
             whole.flat[:: len(whole) + 1] += 1.0
-            factors, pivots, _ = dgetrf(whole)
+            factors, pivots, _ = dgetrf(whole.T, overwrite_a=True)  # LAPACK's order, so no copy
 
             def directly(sent: Array) -> Array:
-                solved, _ = dgetrs(factors, pivots, sent.swapaxes(1, 2).reshape(len(whole), -1))
+                sides = sent.swapaxes(1, 2).reshape(len(whole), -1)
+                solved, _ = dgetrs(factors, pivots, sides, trans=1)
                 heard: Array = (rest @ solved.reshape(STAGES, count, -1)).swapaxes(1, 2)
                 return heard
 

@@ -128,9 +128,7 @@ class Solver:
         self._swarm, law, graph = swarm, swarm.law, swarm.graph
         self._equation = equation = law.equation()
         scale = law.scale(graph.degrees)
-        coupled = graph.laplacian.copy()
-        coupled.data *= np.repeat(scale, np.diff(coupled.indptr))
-        coupling, self._pins = Coupling(equation, law.order, coupled), scale * graph.pins
+        coupling, self._pins = Coupling(equation, law.order, graph, scale), scale * graph.pins
         self._quantum = (equation.delay or 1 / law.gains.alpha) / _UNIT
         self._step = lru_cache(maxsize=16)(lambda length: Step(coupling, length * self._quantum))
         self._duration = swarm.ticks * swarm.period / SECOND
@@ -146,7 +144,8 @@ class Solver:
         """The slope at the end of the last piece, and at first that without a drive."""
         outputs = self._state[0]
         self._slope[law.order - 1] = equation.local[:, 0].sum() * outputs
-        self._slope[law.order - 1] -= equation.coupled[:, 0].sum() * (coupled @ outputs.T).T
+        pull = scale * (graph.laplacian @ outputs.T).T
+        self._slope[law.order - 1] -= equation.coupled[:, 0].sum() * pull
 
         rounding = rounding_error(swarm)
         self._tolerances = np.maximum([[TOLERANCE / 4], [_INPUT_TOLERANCE]], rounding)
@@ -202,7 +201,8 @@ class Solver:
             piece, now = Piece(now, later, span, self._state, slopes), later
             self._accept(piece)
             aligned = (self._time - origin) % min(2 * length, _UNIT) == 0
-            if length == self._length and aligned and error < _DOUBLE_BELOW:
+            enough = now + span > self._duration  # a longer last step only costs a factorisation
+            if length == self._length and aligned and error < _DOUBLE_BELOW and not enough:
                 self._length *= 4 if length >= _UNIT and error < _QUADRUPLE_BELOW else 2
             yield piece
 
