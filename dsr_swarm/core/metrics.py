@@ -19,6 +19,9 @@ DIVERGED = 1e6
 
 _LAST_MOMENT = 0.99
 
+_DOT = 10_000
+"""The longest dot product that OpenBLAS does on one thread. More threads would only spin."""
+
 
 class Cohesion:
     """Takes a run in blocks of ticks and gives its :class:`Metrics`.
@@ -183,7 +186,7 @@ def _series(times: Array, z: Array, reference: Array, goal: "Array | None") -> A
         series[_MISS] = np.inf if goal is None else lengths(z - goal).max(axis=1)
     series[_TIME] = times
     series[_SPREAD] = np.einsum("ti->t", distances)
-    # Not a matrix product: for a large swarm, BLAS would keep other cores spinning for no gain.
-    series[_SQUARE] = np.einsum("ti,ti->t", distances, distances) / count
+    parts = (distances[:, first : first + _DOT] for first in range(0, count, _DOT))
+    series[_SQUARE] = sum((part[:, None] @ part[..., None])[:, 0, 0] for part in parts) / count
     series[_TRACKING] = series[_SQUARE] + ((mean - reference) ** 2).sum(axis=1)
     return series

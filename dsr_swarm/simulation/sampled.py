@@ -27,14 +27,12 @@ def sampled_blocks(swarm: Swarm) -> Iterator[Block]:
         drives = swarm.law.drive(reference)
         for start in range(0, len(ticks), size):
             part = slice(start, start + size)
-            steps = map(loop.step, ticks[part], drives[part])
-            positions, inputs, efforts = zip(*steps, strict=True)
-            block = Trajectory(times[part], _stack(positions), _stack(inputs), reference[0, part])
-            yield block, None if efforts[0] is None else _stack(efforts)
-
-
-def _stack(signals: tuple[Array, ...]) -> Array:
-    return signals[0][None] if len(signals) == 1 else np.array(signals)
+            positions, inputs = np.empty((2, len(ticks[part]), *swarm.starts.shape))
+            efforts: list[Array | None] = [None] * len(inputs)
+            for k, tick in enumerate(ticks[part]):
+                positions[k], inputs[k], efforts[k] = loop.step(tick, drives[start + k])
+            block = Trajectory(times[part], positions, inputs, reference[0, part])
+            yield block, None if efforts[0] is None else np.array(efforts)
 
 
 class _Loop:

@@ -12,21 +12,20 @@ from dsr_swarm.core.timing import SECOND
 class DelayedDifference:
     """Ẑ = [f(s)(1 − e^(−τs))/τ]ʳ Z on stamped samples, with f = Ω/(s + Ω), or 1 without Ω.
 
-    ``tau`` and ``period`` are nanoseconds, and ``tau`` is at least one period.
+    ``tau`` and ``period`` are nanoseconds, and ``tau`` is at least one period. The factor 1/τʳ is
+    left to the caller, who has a gain to apply anyway.
     """
 
     def __init__(
         self, order: int, tau: int, omega: float | None, period: int, history: HistoryFactory
     ) -> None:
         self._tau, self._omega = tau, omega
-        self.unit = (SECOND / tau) ** order
-        """The factor 1/τʳ. It is left to the caller, who has a gain to apply anyway."""
         self._stages = [history(tau, period) for _ in range(order)]
         self._filtered: list[Any] = [0.0] * order
         self._stamp: Stamp = 0
 
     def push(self, stamp: Stamp, value: Array) -> Array:
-        """Take a sample and return Ẑ/``unit`` at its stamp, as a new array."""
+        """Take a sample and return τʳ Ẑ at its stamp, as a new array."""
         share = self._share(stamp)
         self._stamp = stamp
         for k, stage in enumerate(self._stages):
@@ -44,7 +43,7 @@ class DelayedDifference:
             self.push(stamp, value)
 
     def peek(self, stamp: int, value: Array) -> Array:
-        """Return Ẑ/``unit`` for a sample at most τ ahead, without keeping that sample."""
+        """Return τʳ Ẑ for a sample at most τ ahead, without keeping that sample."""
         share = self._share(stamp)
         for k in range(len(self._stages)):
             value = self._stage(k, stamp, value, share)

@@ -19,6 +19,8 @@ class Dsr(Law):
     Sampled as it stands, a robot's own part of Ẑ is a loop on its past commands with the gain
     (β d − 1) h/τ, which diverges above 1. Here that part is taken over the window that ends at the
     next tick, and solved for u. Samples cannot resolve a τ below one tick, so that acts as one.
+
+    Listeners and the drive give their values times τʳ, which saves a pass over a large swarm.
     """
 
     requires = ("beta", "tau")
@@ -30,12 +32,17 @@ class Dsr(Law):
         self.beta, self.tau = gains.beta, gains.tau
         self._window = max(nanoseconds(gains.tau), period)
         self.memory = order * self._window
+        self.unit = (self._window / SECOND) ** order
+        """τʳ, in seconds."""
         share = 1.0
         if gains.omega is not None:
             share = -math.expm1(-gains.omega * period / SECOND)
             self.filter_poles = (1 - share,) * order
-        self.lookahead = taylor(order, period)[order] * (share * SECOND / self._window) ** order
+        self.lookahead = taylor(order, period)[order] * share**order / self.unit
         """How much a unit of u adds to the robot's own Ẑ at the next tick."""
+
+    def drive(self, reference: State) -> Array:
+        return self.unit * super().drive(reference)
 
     def scale(self, degrees: Array) -> Array:
         return np.full_like(degrees, self.beta)
@@ -69,11 +76,11 @@ class Dsr(Law):
 
 class _Listener:
     def __init__(self, law: Dsr, history: HistoryFactory) -> None:
-        self._feedback, self._difference = law.feedback, law.difference(history)
+        self._feedback = [a * law.unit for a in law.feedback]
+        self._difference = law.difference(history)
 
     def hear(self, stamp: Stamp, state: State) -> Array:
         value = self._difference.push(stamp, state[0])
-        value *= self._difference.unit
         value += combine(self._feedback, state)
         return value
 
@@ -89,9 +96,9 @@ class _Controller:
     def weigh(self, degrees: Array) -> None:
         law, degree = self._law, compact(degrees)
         loop = law.beta * degree - 1
-        self._gain = law.beta / (1 + loop * law.lookahead)
-        self._on_state = [a * degree for a in law.feedback]
-        self._on_estimate = loop / law.beta * self._difference.unit
+        self._gain = law.beta / (1 + loop * law.lookahead) / law.unit
+        self._on_state = [a * law.unit * degree for a in law.feedback]
+        self._on_estimate = loop / law.beta
 
     def command(self, stamp: int, state: State, heard: Array) -> Array:
         self._difference.remember(stamp, state[0])
