@@ -9,13 +9,14 @@ import time
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from hosts import LOCAL, children, cpu_seconds, megabytes, result, start, tree
 
 from dsr_swarm import load, simulate
 from dsr_swarm.ros.environment import discovery_variables
 from dsr_swarm.ros.plan import Options, make_plan
 
-WARM_UP, WINDOW = 10, 10
+WARM_UP, WINDOW, TRIALS = 10, 5, 3
 ENDLESS = {"duration": 100_000, "source": {"kind": "sine", "amplitude": 1, "frequency": 0.1}}
 
 
@@ -85,12 +86,15 @@ def main() -> None:
     }
     with tempfile.TemporaryDirectory() as folder:
         for name, settings in cases.items():
-            ours, bare = (
-                real_cores(settings | ENDLESS),
-                bare_cores(settings | ENDLESS, Path(folder)),
-            )
+            endless = settings | ENDLESS
+            pairs = [
+                (real_cores(endless), bare_cores(endless, Path(folder))) for _ in range(TRIALS)
+            ]
+            ours, bare = np.transpose(pairs)
+            ratios = ours / bare
             print(
-                f"{name}: {ours:.2f} cores, bare {bare:.2f}: ratio {ours / bare:.2f} (target 1.5)"
+                f"{name}: {np.median(ours):.2f} cores, {np.median(ratios):.2f} times bare nodes"
+                f" ({ratios.min():.2f} to {ratios.max():.2f}; target 1.5)"
             )
 
         settings = {**tree(200), "network.rate": 50, "duration": 9}
