@@ -40,6 +40,11 @@ def cpu_seconds(processes: Iterable[int]) -> float:
     return sum(sum(map(int, _stat(pid)[11:13])) for pid in processes) / os.sysconf("SC_CLK_TCK")
 
 
+def stolen_seconds() -> float:
+    """Return the processor time that the host of this virtual machine has withheld from it."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def megabytes(processes: Iterable[int]) -> float:
     """Return their resident memory."""
     return sum(int(_stat(pid)[21]) for pid in processes) * os.sysconf("SC_PAGE_SIZE") / 1e6

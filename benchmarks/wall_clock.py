@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from hosts import LOCAL, result, start, tree
+from hosts import LOCAL, result, start, stolen_seconds, tree
 
 from dsr_swarm import load, simulate
 
@@ -38,11 +38,13 @@ def main() -> None:
         )
 
     def report(robots: int, rate: int) -> bool:
+        before = stolen_seconds()
         deviation, ratio, missed = on_the_clock({**tree(robots), **SHORT, "network.rate": rate})
         holds = ratio <= 2.5 and missed <= 0.01
         print(
             f"{robots} robots, {rate} Hz: Δ {deviation:.3f}, {ratio:.2f} times simulated,"
             f" {missed:.2%} of ticks missed: {'holds' if holds else 'does not hold'}"
+            f" ({stolen_seconds() - before:.1f} s stolen by a virtual machine's host)"
         )
         return holds
 
