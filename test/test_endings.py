@@ -2,7 +2,9 @@
 
 import json
 import os
+import re
 import signal
+from pathlib import Path
 
 import pytest
 from background import wait_for
@@ -42,6 +44,18 @@ def test_signal_mid_run_keeps_the_recording(start, tmp_path, number):
     assert result["status"] == "interrupted"
     assert json.loads((out / "metrics.json").read_text())["duration"] == result["duration"]
     assert seen <= rows(out) == round(result["duration"] * 100) + 1
+
+
+def test_a_run_gives_its_shared_memory_back(start, tmp_path):
+    run = start(*COMMAND, "run", *LONG, "--out", tmp_path / "out")
+    wait_for(lambda: rows(tmp_path / "out") > 50, "some ticks")
+    maps = "".join(Path(f"/proc/{pid}/maps").read_text() for pid in run.hosts().values())
+    segments = set(re.findall(r"/dev/shm/fast\w+_[0-9a-f]{16}$", maps, re.MULTILINE))
+    if not segments:
+        pytest.skip("this DDS uses no shared memory")
+    run.signal(signal.SIGINT)
+    run.finish(1)
+    assert not [segment for segment in segments if os.path.exists(segment)]
 
 
 @pytest.mark.parametrize("victims", ["runner", "everything"])

@@ -6,6 +6,9 @@ from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor
 
+_MOST_DESTROYED = 128
+"""Destroying nodes takes quadratic time, and for many more than these launch would not wait."""
+
 
 def spin(nodes: Sequence[Any], over: Any) -> None:
     """Run callbacks until one of them completes the future ``over``.
@@ -21,6 +24,10 @@ def spin(nodes: Sequence[Any], over: Any) -> None:
     for node in nodes:
         executor.add_node(node)
     gc.freeze()  # a full collection over all that is imported would cost several ticks
-    while not over.done():
-        # Jazzy's events executor hangs without a timeout, and overlooks one while it has work.
-        executor.spin_until_future_complete(over, timeout_sec=3600)
+    try:
+        while not over.done():
+            # Jazzy's events executor hangs without a timeout, and overlooks one while it has work.
+            executor.spin_until_future_complete(over, timeout_sec=3600)
+    finally:
+        if len(nodes) <= _MOST_DESTROYED:
+            gc.unfreeze()  # or the nodes are never destroyed, and Kilted leaks their shared memory
