@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from dsr_swarm.analysis.components import partition
 from dsr_swarm.analysis.roots import characteristic_roots
-from dsr_swarm.analysis.spectrum import Complex, Spectrum, spectrum
+from dsr_swarm.analysis.sampled import Layout
+from dsr_swarm.analysis.spectrum import Complex, Spectrum
 from dsr_swarm.analysis.theorems import conditions
 from dsr_swarm.core.laws.dsr import Dsr
 from dsr_swarm.core.result import Metrics
@@ -116,8 +116,7 @@ def _alpha_for(scenario: Scenario, figure: str, goal: float, low: float, high: f
 
 
 def _spectrum(scenario: Scenario) -> Spectrum:
-    graph = scenario.swarm.graph
-    return spectrum(partition(graph), np.ones(len(graph)))
+    return Layout.of(scenario.swarm).plain
 
 
 def _derived(runs: Mapping[str, Run], smaller: str) -> Iterator[Value]:

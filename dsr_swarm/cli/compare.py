@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from dsr_swarm.analysis.compare import UNMATCHED, UNSTABLE, Entry, Matcher
 from dsr_swarm.cli.options import add_out, add_scenario, scenario_of
-from dsr_swarm.cli.output import print_json, print_table, progress_bar, warn
+from dsr_swarm.cli.output import print_columns, print_json, progress_bar, warn
 from dsr_swarm.core.laws import LAWS
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.recording.folder import REPORT, claim_folder
@@ -67,14 +67,13 @@ def execute(args: argparse.Namespace) -> int:
 
 
 def _print_table(entries: Mapping[str, Entry], figures: Mapping[str, Metrics]) -> None:
-    columns = []
+    columns = {}
     for kind, entry in entries.items():
         law, took = entry.scenario.spec.law, entry.settling_time
         column = {"outcome": entry.outcome}
         for gain, symbol in _GAINS.items():
             column[symbol] = "" if getattr(law, gain) is None else f"{getattr(law, gain):.4g}"
         column["a step settles in"] = "not settled" if took is None else f"{took:.4g} s"
-        columns.append(column | figures[kind].rows())
-    labels = dict.fromkeys(label for column in columns for label in column if label != "robots")
-    rows = ([label, *(column.get(label, "") for column in columns)] for label in labels)
-    print_table(["", *entries], (row for row in rows if any(row[1:])))
+        columns[kind] = column | figures[kind].rows()
+        del columns[kind]["robots"]
+    print_columns(columns)

@@ -31,11 +31,16 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     Console(markup=False, highlight=False, emoji=False, width=width).print(table)
 
 
+def print_columns(columns: Mapping[str, Mapping[str, str]]) -> None:
+    """Print labelled texts side by side under their titles, leaving out rows that are empty."""
+    labels = dict.fromkeys(label for column in columns.values() for label in column)
+    rows = ([label, *(column.get(label, "") for column in columns.values())] for label in labels)
+    print_table(["", *columns], (row for row in rows if any(row[1:])))
+
+
 def print_metrics(columns: Mapping[str, Metrics]) -> None:
     """Print the figures of some runs side by side, under their titles."""
-    tables = [metrics.rows() for metrics in columns.values()]
-    labels = dict.fromkeys(label for table in tables for label in table)
-    print_table(["", *columns], ([label, *(t.get(label, "") for t in tables)] for label in labels))
+    print_columns({title: metrics.rows() for title, metrics in columns.items()})
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -30,12 +30,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     """Reproduce the paper, and print each value beside the printed one."""
-    paper, written = reproduce(), []
     if args.out:
         from dsr_swarm.report.paper_figures import FIGURES, write_figures
 
         claim_folder(args.out, overwrite=args.overwrite, parts=list(FIGURES))
-        written = [str(path) for path in write_figures(args.out, paper)]
+    paper = reproduce()
+    written = [str(path) for path in write_figures(args.out, paper)] if args.out else []
     if args.json:
         print_json({**paper.to_dict(), "figures": written})
         return 0
