@@ -11,10 +11,10 @@ import rclpy
 from rclpy.task import Future
 from sensor_msgs.msg import JointState
 
-from dsr_swarm.ros import qos
-from dsr_swarm.ros.clock import Timebase
-from dsr_swarm.ros.layout import NodePlan, ProcessPlan
-from dsr_swarm.ros.spinning import spin
+from dsr_swarm.ros.process.contents import NodePlan, ProcessPlan
+from dsr_swarm.ros.process.executor import spin
+from dsr_swarm.ros.topics import qos
+from dsr_swarm.ros.topics.clock import Timebase
 from dsr_swarm.scenario.scenario import load
 
 

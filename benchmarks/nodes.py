@@ -13,8 +13,8 @@ import numpy as np
 from hosts import LOCAL, children, cpu_seconds, megabytes, result, start, tree
 
 from dsr_swarm import load, simulate
-from dsr_swarm.ros.environment import discovery_variables
-from dsr_swarm.ros.plan import Options, make_plan
+from dsr_swarm.ros.launching.plan import Options, make_plan
+from dsr_swarm.ros.process.environment import discovery_variables
 
 WARM_UP, WINDOW, TRIALS = 10, 5, 3
 ENDLESS = {"duration": 100_000, "source": {"kind": "sine", "amplitude": 1, "frequency": 0.1}}

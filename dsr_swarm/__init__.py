@@ -6,6 +6,8 @@ The names below are the public API. They load on first use, so that nodes start 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from dsr_swarm.core.version import VERSION
+
 if TYPE_CHECKING:
     from dsr_swarm.analysis.check import check
     from dsr_swarm.analysis.verdict import Verdict
@@ -16,7 +18,7 @@ if TYPE_CHECKING:
     from dsr_swarm.scenario.scenario import Scenario, build, load
     from dsr_swarm.simulation.simulate import Run, simulate
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "InputError",

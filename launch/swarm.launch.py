@@ -24,10 +24,10 @@ from launch_ros.actions import Node
 
 from dsr_swarm.core.errors import RunError
 from dsr_swarm.gazebo.export import export_world
-from dsr_swarm.ros.environment import discovery_variables, gazebo_variables
-from dsr_swarm.ros.launch_arguments import ARGUMENTS, LaunchRequest, read_arguments
-from dsr_swarm.ros.layout import ProcessPlan
-from dsr_swarm.ros.plan import Plan, make_plan
+from dsr_swarm.ros.launching.arguments import ARGUMENTS, LaunchRequest, read_arguments
+from dsr_swarm.ros.launching.plan import Plan, make_plan
+from dsr_swarm.ros.process.contents import ProcessPlan
+from dsr_swarm.ros.process.environment import discovery_variables, gazebo_variables
 from dsr_swarm.scenario.bundled import config_folder
 
 

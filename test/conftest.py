@@ -5,7 +5,7 @@ import pytest
 from background import Background
 from hypothesis import HealthCheck, settings
 
-from dsr_swarm.ros.environment import discovery_variables
+from dsr_swarm.ros.process.environment import discovery_variables
 
 settings.register_profile(
     "seeded",

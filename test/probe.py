@@ -7,7 +7,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 
-from dsr_swarm.ros.clock import to_stamp
+from dsr_swarm.ros.topics.clock import to_stamp
 
 
 class Probe:

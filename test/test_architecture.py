@@ -34,7 +34,8 @@ def imports(layer):
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_point_down_and_only_ros_imports_ros(layer):
     names = list(imports(layer))
-    used = {parts[1] for parts in names if parts[0] == "dsr_swarm" and len(parts) > 1}
+    assert ["dsr_swarm"] not in names
+    used = {parts[1] for parts in names if parts[0] == "dsr_swarm"}
     assert used <= set(LAYERS[: LAYERS.index(layer) + 1])
     outside = {parts[0] for parts in names} - sys.stdlib_module_names - {"dsr_swarm"}
     if layer == "core":
@@ -43,8 +44,18 @@ def test_imports_point_down_and_only_ros_imports_ros(layer):
         assert not {name for name in outside if name.startswith("rcl") or name.endswith("_msgs")}
 
 
+ROOMS = ["topics", "nodes", "monitor", "process", "launching"]
+
+
+@pytest.mark.parametrize("room", ROOMS)
+def test_imports_point_down_the_rooms_of_ros(room):
+    used = {parts[2] for parts in imports(f"ros/{room}") if parts[:2] == ["dsr_swarm", "ros"]}
+    assert used <= set(ROOMS[: ROOMS.index(room) + 1])
+
+
 def test_an_agent_and_a_plant_start_without_scipy_or_plotting(domain):
-    nodes = "import sys, dsr_swarm.ros.process, dsr_swarm.ros.agent, dsr_swarm.ros.plant"
+    modules = "process.lifetime", "nodes.agent", "nodes.plant"
+    nodes = "import sys" + "".join(f", dsr_swarm.ros.{module}" for module in modules)
     heavy = "print(sorted({'scipy', 'matplotlib', 'rich'} & set(sys.modules)))"
     output = subprocess.check_output([sys.executable, "-c", f"{nodes}; {heavy}"], text=True)
     assert output.strip() == "[]"

@@ -13,8 +13,7 @@ from support import ROOT, cli
 
 from dsr_swarm import load, simulate
 from dsr_swarm.cli.main import COMMANDS
-from dsr_swarm.ros.launch_arguments import ARGUMENTS
-from dsr_swarm.scenario import sources, spec
+from dsr_swarm.ros.launching.arguments import ARGUMENTS
 from dsr_swarm.scenario.document import parse
 from dsr_swarm.scenario.fields import Section
 
@@ -72,10 +71,10 @@ def test_links(page):
 
 def test_every_key_command_and_launch_argument_is_documented():
     reference, commands = ((ROOT / "docs" / n).read_text() for n in ("scenario.md", "commands.md"))
-    models = [*vars(spec).values(), *sources.SOURCES.values()]
-    keys = {
-        k for m in models if isinstance(m, type) and issubclass(m, Section) for k in m.model_fields
-    }
+    models = [Section]
+    for model in models:
+        models += model.__subclasses__()
+    keys = {k for m in models if ".scenario." in m.__module__ for k in m.model_fields}
     assert [key for key in keys if not re.search(rf"`{key}`|\b{key}:", reference)] == []
     assert [name for name in COMMANDS if f"| `{name}" not in commands] == []
     assert [name for name in ARGUMENTS if f"`{name}:=" not in commands] == []

@@ -15,7 +15,7 @@ from dsr_swarm.analysis.sampled import Layout
 from dsr_swarm.analysis.winding import Budget, UndecidedError
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.core.laws.dsr import Dsr
-from dsr_swarm.core.metrics import BAND
+from dsr_swarm.core.measures.cohesion import BAND
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.core.sources import Step
 from dsr_swarm.core.timing import SECOND

@@ -14,7 +14,7 @@ from dsr_swarm.analysis.candidates import Bench
 from dsr_swarm.analysis.judge import judge
 from dsr_swarm.analysis.sampled import Layout
 from dsr_swarm.core.errors import InputError
-from dsr_swarm.core.metrics import BAND
+from dsr_swarm.core.measures.cohesion import BAND
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.scenario.scenario import Scenario

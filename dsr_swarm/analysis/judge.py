@@ -7,11 +7,11 @@ import numpy as np
 from dsr_swarm.analysis.response import CHAIN
 from dsr_swarm.analysis.sampled import Layout, Loop
 from dsr_swarm.analysis.winding import Budget, UndecidedError
-from dsr_swarm.core.bases import Base
+from dsr_swarm.core.bodies.bases import Base
+from dsr_swarm.core.bodies.plants import Plant
 from dsr_swarm.core.laws import Law
 from dsr_swarm.core.laws.dsr_local import DsrLocal
 from dsr_swarm.core.network import Network
-from dsr_swarm.core.plants import Plant
 from dsr_swarm.core.sources import Step
 from dsr_swarm.core.trajectory import Trajectory
 from dsr_swarm.scenario.swarm import Swarm

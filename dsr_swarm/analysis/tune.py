@@ -11,7 +11,7 @@ from dsr_swarm.analysis.judge import tick_cost
 from dsr_swarm.analysis.verdict import Verdict
 from dsr_swarm.core.arrays import lengths
 from dsr_swarm.core.errors import InputError, RunError
-from dsr_swarm.core.metrics import BAND
+from dsr_swarm.core.measures.cohesion import BAND
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.scenario import limits
 from dsr_swarm.scenario.scenario import Scenario

@@ -7,7 +7,7 @@ from dsr_swarm.cli.options import add_namespace, add_out, add_scenario, scenario
 from dsr_swarm.cli.output import print_json
 from dsr_swarm.gazebo.export import export_world
 from dsr_swarm.gazebo.releases import RELEASES, default_release
-from dsr_swarm.ros.environment import absolute_namespace
+from dsr_swarm.ros.process.environment import absolute_namespace
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -15,16 +15,19 @@ from importlib import import_module
 from types import ModuleType
 from typing import NoReturn
 
-from dsr_swarm import __version__
 from dsr_swarm.core.errors import InputError, RunError
 from dsr_swarm.core.signals import catching_signals
+from dsr_swarm.core.version import VERSION
 
 COMMANDS = {
     "run": "run the swarm as ROS 2 nodes",
+    "preflight": "look at the real robots of a scenario, and move nothing",
+    "halt": "stop every robot of a running swarm, or release them",
     "simulate": "simulate the swarm without ROS",
     "check": "say whether the swarm is stable, why, and with what margin",
     "tune": "find the most cohesive stable law and gains",
     "compare": "show all laws side by side at the same settling time",
+    "sweep": "simulate every combination of some values, in parallel",
     "paper": "reproduce every result of the paper",
     "report": "write an HTML page from a recorded run",
     "gazebo": "write a Gazebo world and its bridge settings",
@@ -73,7 +76,7 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
         description="Move a robot swarm as one, with delayed self-reinforcement.",
         epilog="Exit status: 0 done, 1 unstable or failed at run time, 2 bad input.",
     )
-    parser.add_argument("--version", action="version", version=__version__)
+    parser.add_argument("--version", action="version", version=VERSION)
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)

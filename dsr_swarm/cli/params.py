@@ -6,10 +6,10 @@ from pathlib import Path
 from dsr_swarm.cli.options import add_namespace, add_out, add_scenario, scenario_of
 from dsr_swarm.cli.output import print_json
 from dsr_swarm.recording.folder import claim_folder, write_file
-from dsr_swarm.ros.environment import absolute_namespace
-from dsr_swarm.ros.parameters import NodeMaker, parameter_file
-from dsr_swarm.ros.plan import refuse_unfit
-from dsr_swarm.ros.settings import CLOCKS
+from dsr_swarm.ros.launching.parameters import NodeMaker, parameter_file
+from dsr_swarm.ros.launching.plan import refuse_unfit
+from dsr_swarm.ros.nodes.settings import CLOCKS
+from dsr_swarm.ros.process.environment import absolute_namespace
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

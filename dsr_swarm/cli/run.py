@@ -6,11 +6,11 @@ import sys
 from dsr_swarm.cli.options import add_namespace, add_out, add_scenario, positive, scenario_of
 from dsr_swarm.cli.output import print_json, print_metrics, progress_bar, warn, why_unsettled
 from dsr_swarm.core.result import Metrics
-from dsr_swarm.ros.environment import DISCOVERY
-from dsr_swarm.ros.layout import PATIENCE
-from dsr_swarm.ros.plan import Options
-from dsr_swarm.ros.runner import run_swarm
-from dsr_swarm.ros.settings import CLOCKS
+from dsr_swarm.ros.launching.plan import Options
+from dsr_swarm.ros.launching.runner import run_swarm
+from dsr_swarm.ros.nodes.settings import CLOCKS
+from dsr_swarm.ros.process.environment import DISCOVERY
+from dsr_swarm.ros.topics.names import PATIENCE
 from dsr_swarm.scenario.scenario import load
 from dsr_swarm.simulation.simulate import evaluate
 

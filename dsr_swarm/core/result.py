@@ -1,6 +1,6 @@
 """The figures of a finished run."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from dsr_swarm.core.errors import listing
@@ -28,20 +28,27 @@ class Metrics:
     max_effort: float | None = None
     stopped: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    stop_reasons: dict[str, str] = field(default_factory=dict, hash=False)
+    arrival_time: float | None = None
+    min_clearance: float | None = None
+    judges_arrival: bool = False
+    """Whether the run has last places to arrive at, so that no ``arrival_time`` means never."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the figures as the commands print them with ``--json``."""
-        optional = ("min_separation", "max_effort")
+        optional = ["min_separation", "max_effort", "min_clearance"]
+        optional += [] if self.judges_arrival else ["arrival_time"]
         return {
             key: list(value) if isinstance(value, tuple) else value
             for key, value in asdict(self).items()
-            if value is not None or key not in optional
+            if key != "judges_arrival" and (value is not None or key not in optional)
         }
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Metrics":
         """Read what :meth:`to_dict` wrote, passing over any further keys."""
         known = {field.name: data[field.name] for field in fields(cls) if field.name in data}
+        known["judges_arrival"] = "arrival_time" in data
         return cls(**{**known, **{key: tuple(known[key]) for key in ("stopped", "warnings")}})
 
     def rows(self) -> dict[str, str]:
@@ -57,11 +64,16 @@ class Metrics:
         }
         if self.min_separation is not None:
             figures["least separation"] = self.min_separation, " m"
+        if self.min_clearance is not None:
+            figures["least clearance"] = self.min_clearance, " m"
         if self.max_effort is not None:
             figures["peak plant effort"] = self.max_effort, ""
         rows = {"robots": str(self.robots)}
         for label, (value, unit) in figures.items():
             rows[label] = "not settled" if value is None else f"{value:.4g}{unit}"
+        if self.judges_arrival:
+            late = self.arrival_time is None
+            rows["arrival time"] = "not arrived" if late else f"{self.arrival_time:.4g} s"
         if self.stopped:
             rows["stopped"] = listing(self.stopped)
         if self.status != "finished":

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dsr_swarm.core.bases import Base
+from dsr_swarm.core.bodies.bases import Base
 from dsr_swarm.gazebo.models import cmd_vel_topic, odometry_topic
 from dsr_swarm.gazebo.releases import Release
 from dsr_swarm.scenario.names import ros_name

@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, indent, tostring
 import numpy as np
 
 from dsr_swarm.core.arrays import Array
-from dsr_swarm.core.bases import Base, Fleet
+from dsr_swarm.core.bodies.bases import Base, Fleet
 from dsr_swarm.core.errors import InputError
-from dsr_swarm.core.separation import closest_pair
+from dsr_swarm.core.measures.separation import closest_pair
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.gazebo import models
 from dsr_swarm.gazebo.releases import Release

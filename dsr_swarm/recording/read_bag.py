@@ -10,7 +10,7 @@ import numpy as np
 from dsr_swarm.core.arrays import Array, lengths
 from dsr_swarm.core.errors import InputError, listing
 from dsr_swarm.core.graph import Graph
-from dsr_swarm.core.metrics import Cohesion
+from dsr_swarm.core.measures.cohesion import Cohesion
 from dsr_swarm.core.network import SOURCE
 from dsr_swarm.core.sources import Ramp
 from dsr_swarm.core.timing import SECOND

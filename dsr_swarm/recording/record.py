@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from dsr_swarm.core.arrays import Array
 from dsr_swarm.core.graph import Graph
-from dsr_swarm.core.metrics import Cohesion
+from dsr_swarm.core.measures.cohesion import Cohesion
 from dsr_swarm.core.network import Fault
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.core.trajectory import Trajectory

@@ -4,9 +4,9 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from dsr_swarm import __version__
 from dsr_swarm.core.arrays import AXES
 from dsr_swarm.core.errors import InputError
+from dsr_swarm.core.version import VERSION
 from dsr_swarm.recording.folder import REPORT, saying, write_file
 from dsr_swarm.recording.record import Record
 from dsr_swarm.report import sections
@@ -162,7 +162,7 @@ def _write(
         tag("head", _HEAD, tag("title", title), tag("style", Markup(style))),
         tag(
             "body",
-            tag("main", header, *body, tag("footer.note", f"Made by dsr_swarm {__version__}")),
+            tag("main", header, *body, tag("footer.note", f"Made by dsr_swarm {VERSION}")),
             tag("script", Markup(data.replace("<", "\\u003c")), type="application/json", id="runs"),
             tag("script", Markup(script), type="module"),
         ),

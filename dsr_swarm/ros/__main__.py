@@ -2,7 +2,7 @@
 
 import sys
 
-from dsr_swarm.ros.executables import main
+from dsr_swarm.ros.process.entry import main
 
 if __name__ == "__main__":
     main("".join(sys.argv[1:2]), sys.argv[2:])

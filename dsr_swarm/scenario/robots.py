@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from dsr_swarm.core.arrays import Array
-from dsr_swarm.core.bases import Base
+from dsr_swarm.core.bodies.bases import Base
+from dsr_swarm.core.bodies.plants import Plant
 from dsr_swarm.core.formations import formation_offsets
 from dsr_swarm.core.graph import Graph
-from dsr_swarm.core.plants import Plant
+from dsr_swarm.scenario.base_spec import BaseSpec, build_base
 from dsr_swarm.scenario.problems import Field, FieldError
-from dsr_swarm.scenario.spec import BaseSpec, PlantSpec, RobotSpec, ScenarioSpec
+from dsr_swarm.scenario.spec import PlantSpec, RobotSpec, ScenarioSpec
 from dsr_swarm.scenario.topology import row_of
 
 
@@ -88,17 +89,6 @@ def build_bases(
     for row, base, field in own:
         bases[row] = build_base(base, bases[row], axes, field)
     return tuple(bases)
-
-
-def build_base(spec: BaseSpec, default: Base, axes: int, field: Field) -> Base:
-    """Return a base that takes from ``default`` whatever ``spec`` leaves out."""
-    base = replace(default, **spec.model_dump(exclude_none=True))
-    if base.drive == "differential" and axes != 2:
-        raise FieldError(
-            (*field, "drive"),
-            f"a differential drive moves in 2 axes, not {axes}; give the source [x, y] values",
-        )
-    return base
 
 
 def build_places(spec: ScenarioSpec, graph: Graph, axes: int) -> tuple[Array, Array]:

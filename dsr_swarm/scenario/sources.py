@@ -1,25 +1,14 @@
 """The ``source`` section. A new kind of source is a class here and an entry in ``SOURCES``."""
 
-from abc import abstractmethod
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import BeforeValidator, Field
 
 from dsr_swarm.core.sources import Path, Ramp, Sine, Source, Step
-from dsr_swarm.scenario import limits
-from dsr_swarm.scenario.fields import Number, Positive, Section, Span, Vector, as_list, one_of
+from dsr_swarm.scenario.fields import Positive, Span, Vector
 from dsr_swarm.scenario.problems import FieldError, quoted, suggestion
-
-
-class SourceSpec(Section):
-    """What the kinds of source have in common."""
-
-    kind: str
-
-    @abstractmethod
-    def build(self) -> Source:
-        """Return the signal."""
+from dsr_swarm.scenario.source_spec import SourceSpec
+from dsr_swarm.scenario.waypoints_spec import WaypointsSpec
 
 
 class _StepSpec(SourceSpec):
@@ -56,41 +45,12 @@ class _SineSpec(SourceSpec):
         return Sine(np.array(self.amplitude), self.frequency, np.array(self.phase))
 
 
-class _WaypointsSpec(SourceSpec):
-    points: Annotated[
-        list[Annotated[list[Number], BeforeValidator(as_list), Field(min_length=2, max_length=4)]],
-        BeforeValidator(as_list),
-        Field(min_length=1),
-    ]
-    interpolation: Annotated[str, one_of(("smooth", "linear"))] = "smooth"
-    file: None = None
-    """Loading turns a file into ``points``."""
-
-    def build(self) -> Source:
-        earliest = 0.0
-        for row, point in enumerate(self.points):
-            field = ("source", "points", row)
-            if len(point) != len(self.points[0]):
-                raise FieldError(field, "needs a time and as many axes as the first point has")
-            if not earliest <= point[0] <= limits.DURATION:
-                raise FieldError(
-                    field,
-                    f"the time {point[0]:g} is out of order; times start at 0 or later, rise from"
-                    f" point to point, and end by {limits.DURATION:g} s",
-                )
-            earliest = point[0] + 1e-9
-        table = np.array(self.points)
-        if table[0, 0] >= 1e-9:
-            table = np.vstack([np.zeros(table.shape[1]), table])
-        return Path(table[:, 0], table[:, 1:], smooth=self.interpolation == "smooth")
-
-
 SOURCES: dict[str, type[SourceSpec]] = {
     "step": _StepSpec,
     "smooth": _SmoothSpec,
     "ramp": _RampSpec,
     "sine": _SineSpec,
-    "waypoints": _WaypointsSpec,
+    "waypoints": WaypointsSpec,
 }
 
 

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dsr_swarm.core.arena import Arena
 from dsr_swarm.core.arrays import Array, Mask
-from dsr_swarm.core.bases import Base
+from dsr_swarm.core.bodies.bases import Base
+from dsr_swarm.core.bodies.plants import Plant
 from dsr_swarm.core.graph import Graph
 from dsr_swarm.core.laws import Law
-from dsr_swarm.core.metrics import Cohesion
+from dsr_swarm.core.measures.cohesion import Cohesion
 from dsr_swarm.core.network import SOURCE, Fault, Network
-from dsr_swarm.core.plants import Plant
 from dsr_swarm.core.sources import Source
 from dsr_swarm.core.timing import nanoseconds
 from dsr_swarm.scenario.robots import build_bases, build_places, build_plants
+from dsr_swarm.scenario.space import build_arena
 from dsr_swarm.scenario.spec import ScenarioSpec
 from dsr_swarm.scenario.timing import build_law, build_network, count_ticks, limit_buffers
 from dsr_swarm.scenario.topology import build_faults, build_graph
@@ -39,6 +41,7 @@ class Swarm:
     starts: Array
     faults: tuple[Fault, ...]
     safe_distance: float | None
+    arena: Arena | None = None
 
     @classmethod
     def build(cls, spec: ScenarioSpec) -> "Swarm":
@@ -65,6 +68,7 @@ class Swarm:
             *build_places(spec, graph, source.axes),
             faults,
             spec.formation.safe_distance if spec.formation else None,
+            build_arena(spec.arena, source.axes),
         )
 
     def cohesion(self) -> Cohesion:

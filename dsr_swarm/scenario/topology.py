@@ -10,9 +10,10 @@ from dsr_swarm.core.graph import Graph
 from dsr_swarm.core.network import FOREVER, SOURCE, Fault
 from dsr_swarm.core.timing import nanoseconds
 from dsr_swarm.scenario import limits
+from dsr_swarm.scenario.graph_spec import GeneratorSpec, GraphSpec
 from dsr_swarm.scenario.names import refuse_clashes
 from dsr_swarm.scenario.problems import Field, FieldError, suggestion
-from dsr_swarm.scenario.spec import FaultSpec, GeneratorSpec, GraphSpec
+from dsr_swarm.scenario.spec import FaultSpec
 
 
 def build_graph(spec: GraphSpec) -> Graph:

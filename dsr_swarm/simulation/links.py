@@ -1,6 +1,6 @@
 """What the robots of a sampled swarm hear of each other, all at once.
 
-The rules are those of :mod:`dsr_swarm.core.link`, which an agent applies to each of its links.
+The rules are those of ``core.tick.links``, which an agent applies to each of its links.
 """
 
 from collections import deque

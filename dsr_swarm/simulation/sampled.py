@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from dsr_swarm.core.arrays import Array, Mask
-from dsr_swarm.core.bases import SimulatedBases
-from dsr_swarm.core.plants import Bodies, Plants, input_limits, saturate
+from dsr_swarm.core.bodies.bases import SimulatedBases
+from dsr_swarm.core.bodies.plants import Bodies, Plants, input_limits, saturate
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.core.trajectory import Trajectory
 from dsr_swarm.scenario.swarm import Swarm

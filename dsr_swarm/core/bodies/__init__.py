@@ -1,0 +1,1 @@
+"""What moves: plants and mobile bases."""

@@ -1,0 +1,192 @@
+"""Cohesion, measured as the run goes, in memory that does not grow with it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dsr_swarm.core.arrays import Array, Mask, lengths
+from dsr_swarm.core.measures.separation import Separation
+from dsr_swarm.core.result import Metrics
+from dsr_swarm.core.sources import Source
+from dsr_swarm.core.trajectory import Trajectory
+
+BAND = 0.02
+"""A robot has settled within this share of the step."""
+
+DIVERGED = 1e6
+"""A swarm has diverged once a robot is this many times the size of the task from the source."""
+
+_LAST_MOMENT = 0.99
+
+_DOT = 10_000
+"""The longest dot product that OpenBLAS does on one thread. More threads would only spin."""
+
+
+class Cohesion:
+    """Takes a run in blocks of ticks and gives its :class:`Metrics`.
+
+    With z_i the position less the offset, T_s is the time from which every robot stays within 2%
+    of the step z_d, and Δ = (1/|z_d|) ∫₀^T_s Σ_i |z_i − mean z| dt (Devasia). Integrals are
+    trapezoids, and T_s is interpolated between ticks. Only robots in ``counted`` enter them.
+    """
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        source: Source,
+        offsets: Array,
+        starts: Array,
+        *,
+        counted: Mask,
+        safe_distance: float | None = None,
+    ) -> None:
+        self.names, self.counted, self.safe_distance = names, counted, safe_distance
+        self._offsets = offsets if offsets.any() else None
+        scatter = float(lengths(starts - offsets).max())
+        self._goal, self._size = source.final, source.reach or scatter or 1.0
+        self._bound = DIVERGED * max(source.reach, scatter, 1.0)
+        apart = source.axes > 1 or self._offsets is not None
+        self.separation = Separation() if apart and len(names) > 1 else None
+        self.diverged = False
+        self.time = 0.0
+        self.formation_error = self.tracking_error = 0.0
+        """The latest distances: of the farthest robot from the mean, and RMS from the source."""
+        self._last: Array | None = None
+        self._integrals = np.zeros(3)
+        self._settled: tuple[float, float] | None = None
+        self._peak = self._max_input = 0.0
+        self._max_effort: float | None = None
+
+    def retarget(self, goal: Array, size: float) -> None:
+        """Judge settling against a new goal, after a step of ``size``."""
+        self._goal, self._size = goal, size or self._size
+        self._bound = max(self._bound, DIVERGED * size)
+
+    def add_effort(self, effort: Array) -> None:
+        """Take the physical inputs of plants that have their own."""
+        if np.isfinite(effort).all():
+            self._max_effort = max(self._max_effort or 0.0, float(np.abs(effort).max()))
+
+    def add(self, block: Trajectory) -> int:
+        """Take the next ticks and return how many count, which is fewer once the swarm diverges."""
+        times, positions, inputs = block.time, block.positions, block.inputs
+        z = positions if self._offsets is None else positions - self._offsets
+        if not self.counted.all() and self.counted.any():
+            z = z[:, self.counted]
+        with np.errstate(over="ignore", invalid="ignore"):
+            series = _series(times, z, block.reference, self._goal)
+            sound = series[_PEAK] + np.sqrt(series[_TRACKING]) <= self._bound
+        push = _largest(inputs)
+        if not push < math.inf:
+            sound &= np.isfinite(inputs).all(axis=(1, 2))
+        taken = len(times) if sound.all() else int(sound.argmin())
+        self.diverged = taken < len(times)
+        if taken:
+            self._integrate(series[:, :taken])
+            self._max_input = max(
+                self._max_input, _largest(inputs[:taken]) if self.diverged else push
+            )
+            if self.separation is not None:
+                self.separation.add(times[:taken], positions[:taken])
+        return taken
+
+    def metrics(self, status: str = "finished", warnings: Sequence[str] = ()) -> Metrics:
+        """Return the figures so far."""
+        settled = status == "finished" and not self.diverged and self.counted.any()
+        settling, deviation = self._settled if settled and self._settled else (None, None)
+        mean_squares = self._integrals[1:] / (self.time or 1.0)
+        least = math.inf if self.separation is None else self.separation.least
+        return Metrics(
+            status="diverged" if self.diverged else status,
+            robots=len(self.names),
+            duration=self.time,
+            deviation=deviation,
+            normalized_deviation=deviation / settling if deviation and settling else deviation,
+            settling_time=settling,
+            max_input=self._max_input,
+            rms_deviation=math.sqrt(mean_squares[0]),
+            peak_deviation=self._peak,
+            tracking_error=math.sqrt(mean_squares[1]),
+            min_separation=least if least < math.inf else None,
+            max_effort=self._max_effort,
+            stopped=tuple(self.names[i] for i in np.flatnonzero(~self.counted).tolist()),
+            warnings=(*self._warnings(), *warnings),
+        )
+
+    def _warnings(self) -> list[str]:
+        warnings = []
+        if self.diverged:
+            warnings.append(
+                f"the swarm diverged, so the run stopped at {self.time:.4g} s;"
+                " `dsr-swarm check` says what to change"
+            )
+        elif self._settled and self._settled[0] > _LAST_MOMENT * self.time:
+            warnings.append(
+                "the swarm entered the 2% band only at the very end, so it may not have settled;"
+                " lengthen the duration, or see whether sensor noise exceeds the band"
+            )
+        record = self.separation
+        if record is not None and record.least < (self.safe_distance or 0.0):
+            one, other = (self.names[row] for row in sorted(record.pair))
+            warnings.append(
+                f"{one} and {other} come within {record.least:.3g} m at {record.time:.3g} s,"
+                f" below the safe distance of {self.safe_distance:g} m"
+            )
+        return warnings
+
+    def _integrate(self, series: Array) -> None:
+        band = BAND * self._size
+        if self._last is not None:
+            series = np.concatenate([self._last, series], axis=1)
+        elif series[_MISS, 0] <= band:
+            self._settled = 0.0, 0.0
+        self._last = series[:, -1:]
+        times, miss, spread = series[_TIME], series[_MISS], series[_SPREAD]
+        areas = (series[_SPREAD:, 1:] + series[_SPREAD:, :-1]) * ((times[1:] - times[:-1]) / 2)
+        if miss[-1] > band:
+            self._settled = None
+        elif miss.max() > band:
+            k = int(np.flatnonzero(miss > band)[-1])
+            share = (miss[k] - band) / (miss[k] - miss[k + 1])
+            span = share * (times[k + 1] - times[k])
+            rest = span * (spread[k] + share * (spread[k + 1] - spread[k]) / 2)
+            area = self._integrals[0] + areas[0, :k].sum() + rest
+            self._settled = float(times[k] + span), float(area / self._size)
+        self._integrals += areas.sum(axis=1)
+        self._peak = max(self._peak, float(series[_PEAK].max()))
+        self.time, self.formation_error = float(times[-1]), float(series[_PEAK, -1])
+        self.tracking_error = math.sqrt(series[_TRACKING, -1])
+
+
+def _largest(values: Array) -> float:
+    """Return the largest absolute value, or NaN if there is one."""
+    return float(max(values.max(initial=0.0), -values.min(initial=0.0)))
+
+
+_TIME, _MISS, _PEAK, _SPREAD, _SQUARE, _TRACKING = range(6)
+
+
+def _series(times: Array, z: Array, reference: Array, goal: "Array | None") -> Array:
+    """Reduce each tick to the six numbers named above."""
+    count = z.shape[1]
+    series = np.empty((6, len(times)))
+    if count < len(times):  # NumPy is quick only along the dimension that is last in memory
+        z = np.ascontiguousarray(z.T).T
+    mean = np.einsum("tia->ta", z) / count
+    apart = z - mean[:, None]
+    if z.shape[2] == 1:  # the extremes give both peaks, which saves passes over a large swarm
+        distances = np.abs(apart, out=apart)[..., 0]
+        low, middle, high = z.min(axis=(1, 2)), mean[:, 0], z.max(axis=(1, 2))
+        series[_PEAK] = np.maximum(high - middle, middle - low)
+        series[_MISS] = np.inf if goal is None else np.maximum(high - goal, goal - low)
+    else:
+        distances = lengths(apart)
+        series[_PEAK] = distances.max(axis=1)
+        series[_MISS] = np.inf if goal is None else lengths(z - goal).max(axis=1)
+    series[_TIME] = times
+    series[_SPREAD] = np.einsum("ti->t", distances)
+    parts = (distances[:, first : first + _DOT] for first in range(0, count, _DOT))
+    series[_SQUARE] = sum((part[:, None] @ part[..., None])[:, 0, 0] for part in parts) / count
+    series[_TRACKING] = series[_SQUARE] + ((mean - reference) ** 2).sum(axis=1)
+    return series

@@ -1,0 +1,95 @@
+"""From a scenario to the parameters of each node. A node gets its own row of the graph only."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from dsr_swarm.core.network import Fault
+from dsr_swarm.core.timing import SECOND
+from dsr_swarm.ros.nodes.settings import WINDOW, dotted
+from dsr_swarm.ros.process.contents import NodePlan
+from dsr_swarm.scenario.document import dump
+from dsr_swarm.scenario.names import ros_name
+from dsr_swarm.scenario.scenario import Scenario
+
+
+class NodeMaker:
+    """Makes the plans of a scenario's nodes."""
+
+    def __init__(self, scenario: Scenario, *, clock: str, use_sim_time: bool) -> None:
+        self._swarm, self._data = scenario.swarm, scenario.to_dict()
+        self._common: dict[str, Any] = {
+            "use_sim_time": use_sim_time,
+            "clock": clock,
+            "network": self._data["network"],
+            "duration": self._data["duration"],
+        }
+        if clock == "lockstep":  # a robot can be a tick ahead of the one it hears
+            self._common["history"] = 2 * WINDOW + int(self._swarm.graph.hops().max())
+
+    def source(self) -> NodePlan:
+        """Return the source."""
+        text, order = dump(self._data["source"]), self._swarm.law.order
+        return self._node("source", "", source=text, order=order, wait_for_start=True)
+
+    def monitor(self, **parameters: Any) -> NodePlan:
+        """Return the monitor, which reads the scenario for itself."""
+        return self._node("monitor", "", **parameters)
+
+    def robots(self, *, simulated: bool) -> list[list[NodePlan]]:
+        """Return each robot's agent, and its plant or its base with any simulated one behind."""
+        rows = range(len(self._swarm.graph))
+        return [[self._agent(row), *self._bodies(row, simulated)] for row in rows]
+
+    def _agent(self, row: int) -> NodePlan:
+        swarm = self._swarm
+        name, heard = swarm.graph.names[row], swarm.graph.row(row)
+        return self._node(
+            "agent",
+            name,
+            law=self._data["law"],
+            order=swarm.law.order,
+            max_input=swarm.plants[row].max_input,
+            pin=float(swarm.graph.pins[row]),
+            neighbours=[swarm.graph.names[j] for j, _ in heard],
+            weights=[weight for _, weight in heard],
+            offset=swarm.offsets[row].tolist(),
+            neighbour_offsets=[value for j, _ in heard for value in swarm.offsets[j].tolist()],
+            faults=_faults([f for f in swarm.faults if f.robot == name and f.sender is not None]),
+        )
+
+    def _bodies(self, row: int, simulated: bool) -> list[NodePlan]:
+        swarm = self._swarm
+        name, plant = swarm.graph.names[row], swarm.plants[row]
+        shared: dict[str, Any] = {"start": swarm.starts[row].tolist()}
+        own = [fault for fault in swarm.faults if fault.robot == name and fault.sender is None]
+        steered: dict[str, Any] = {"faults": _faults(own), "wait_for_start": True}
+        if swarm.bases is None:
+            terms = {"numerator": list(plant.numerator), "denominator": list(plant.denominator)}
+            return [self._node("plant", name, plant=asdict(plant) | terms, **shared, **steered)]
+        shared |= {"base": asdict(swarm.bases[row]), "order": swarm.law.order}
+        base = self._node("base", name, **shared, **steered)
+        return [base, self._node("sim_base", name, **shared)] if simulated else [base]
+
+    def _node(self, kind: str, robot: str, **parameters: Any) -> NodePlan:
+        values = dotted({**self._common, "robot": robot or None, **parameters})
+        return NodePlan(kind, robot and ros_name(robot), values)
+
+
+def parameter_file(nodes: Sequence[NodePlan], namespace: str) -> str:
+    """Return a ROS parameter file. Text is quoted, so that a robot named 010 stays text."""
+    lines = []
+    for node in nodes:
+        lines += [f"{namespace}/{node.name}:", "  ros__parameters:"]
+        for name, value in node.parameters.items():
+            lines.append(f"    {name}: {json.dumps(value, ensure_ascii=False)}")
+    return "\n".join(lines) + "\n"
+
+
+def _faults(faults: list[Fault]) -> dict[str, Any]:
+    return {
+        "at": [fault.start / SECOND for fault in faults],
+        "until": [fault.end / SECOND for fault in faults],
+        "senders": [fault.sender for fault in faults if fault.sender],
+    }

@@ -1,0 +1,1 @@
+"""Inside one process: its entry, its executor and its end."""

@@ -1,0 +1,49 @@
+"""A hidden node in each process that follows the run, so that the process ends with it."""
+
+import json
+import os
+import time
+from typing import Any
+
+from rclpy.node import Node
+from std_msgs.msg import String
+
+from dsr_swarm.core.timing import SECOND
+from dsr_swarm.ros.topics import qos
+from dsr_swarm.ros.topics.progress import PROGRESS, RESULT, elapsed, follow_progress
+
+
+class Watcher(Node):
+    """Hears the monitor of the swarm in ``namespace``. Agents hear their neighbours only."""
+
+    def __init__(self, namespace: str, *, lockstep: bool, patience: float) -> None:
+        super().__init__(
+            f"_watcher_{os.getpid()}",
+            namespace=namespace or "/",
+            use_global_arguments=False,
+            enable_rosout=False,
+            start_parameter_services=False,
+        )
+        self.result: dict[str, Any] | None = None
+        self.seconds = 0.0
+        """How far the run has got."""
+        self._patience = patience
+        # On the wall clock, robots may be switched on long before the monitor.
+        self._heard = time.monotonic() if lockstep else None
+        follow_progress(self, PROGRESS, self._progress)
+        self.create_subscription(String, RESULT, self._finish, qos.latched(1))
+
+    def deserted(self) -> bool:
+        """Return whether the monitor has been silent for too long."""
+        return self._heard is not None and time.monotonic() - self._heard > self._patience
+
+    def _progress(self, message: Any) -> None:
+        self._heard, self.seconds = time.monotonic(), max(elapsed(message) or 0, 0) / SECOND
+
+    def _finish(self, message: Any) -> None:
+        try:
+            result = json.loads(message.data)
+        except ValueError:
+            return
+        if isinstance(result, dict) and "status" in result:
+            self.result = result

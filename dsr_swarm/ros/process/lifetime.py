@@ -1,0 +1,103 @@
+"""One process of nodes, from start to a clean end."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import rclpy
+from rclpy.clock import Clock, ClockType
+from rclpy.parameter import Parameter
+from rclpy.signals import SignalHandlerOptions
+from rclpy.task import Future
+
+from dsr_swarm.core.errors import InputError, RunError
+from dsr_swarm.core.result import Metrics
+from dsr_swarm.ros.nodes.swarm_node import SwarmNode
+from dsr_swarm.ros.process.contents import NODES, NodePlan, ProcessPlan
+from dsr_swarm.ros.process.ending import Watcher
+from dsr_swarm.ros.process.executor import spin
+
+_LOOK_SECONDS = 0.1
+"""The time between looks at the signals, the parent and the result."""
+
+
+def run_process(plan: ProcessPlan, ros_args: Sequence[str], stopping: Callable[[], bool]) -> int:
+    """Run the nodes until the run ends or ``stopping()``, and return the exit status."""
+    np.seterr(all="ignore")  # a diverging swarm is for the monitor to report
+    try:
+        rclpy.init(args=[sys.argv[0], *ros_args], signal_handler_options=SignalHandlerOptions.NO)
+    except Exception as error:  # rclpy's errors here share no narrower class
+        raise InputError(f"ROS 2 does not start: {str(error).partition(', at ')[0]}") from None
+    nodes: list[SwarmNode] = []
+    try:
+        for node in plan.nodes:
+            if not stopping():
+                nodes.append(_create(node, plan))
+        result = _spin(plan, nodes, stopping) if nodes else None
+    finally:
+        for running in nodes:
+            running.close()
+    result = next((node.result for node in nodes if node.result), result)
+    if result is not None and plan.output != "none":
+        _print(result, plan.output)
+    return 1 if result is not None and result["status"] in ("diverged", "failed") else 0
+
+
+def _create(node: NodePlan, plan: ProcessPlan) -> SwarmNode:
+    module, name = NODES[node.kind]
+    kind: type[SwarmNode] = getattr(import_module(f"dsr_swarm.ros.{module}"), name)
+    if plan.namespace is None:
+        return kind(node.kind)
+    namespace = "/" + "/".join(part for part in (plan.namespace.strip("/"), node.robot) if part)
+    parameters = {**node.parameters, "start_type_description_service": not plan.lean}
+    return kind(
+        node.kind,
+        cli_args=["--ros-args", "-r", f"__ns:={namespace}", "-r", f"__node:={node.kind}"],
+        parameter_overrides=[Parameter(key, value=value) for key, value in parameters.items()],
+        start_parameter_services=not plan.lean,
+        enable_rosout=not plan.lean,
+    )
+
+
+def _spin(
+    plan: ProcessPlan, nodes: list[SwarmNode], stopping: Callable[[], bool]
+) -> dict[str, Any] | None:
+    first = nodes[0]
+    watcher = Watcher(first.topic(), lockstep=first.lockstep, patience=2 * plan.patience)
+    over = Future()
+
+    def look() -> None:
+        if plan.output == "json":
+            _write(json.dumps({"progress": watcher.seconds}))
+        if not over.done() and (watcher.result is not None or watcher.deserted() or stopping()):
+            over.set_result(None)
+
+    watcher.create_timer(_LOOK_SECONDS, look, clock=Clock(clock_type=ClockType.STEADY_TIME))
+    spin([*nodes, watcher], over)
+    if watcher.result is None and watcher.deserted():
+        raise RunError(f"monitor has not been heard for {2 * plan.patience:g} s")
+    return watcher.result
+
+
+def _print(result: dict[str, Any], output: str) -> None:
+    if output == "json":
+        _write(json.dumps({"result": result}))
+        return
+    metrics = Metrics.from_dict(result)
+    lines = [f"{label:<22}{text}" for label, text in metrics.rows().items()]
+    lines += [f"warning: {warning}" for warning in metrics.warnings]
+    if "error" in result:
+        lines.append(f"error: {result['error']}")
+    _write("\n".join(lines))
+
+
+def _write(text: str) -> None:
+    try:
+        sys.stdout.buffer.write(f"{text}\n".encode())
+        sys.stdout.buffer.flush()
+    except OSError:  # whoever started this process has gone
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,1 @@
+"""What all nodes share: names, QoS, messages, clocks and diagnostics."""

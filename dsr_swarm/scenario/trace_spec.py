@@ -1,0 +1,13 @@
+"""The ``network.trace`` section: measured delays."""
+
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from dsr_swarm.scenario.fields import Section, Time, as_list
+
+
+class TraceSpec(Section):
+    """``delays`` are in seconds, in the order in which they were measured."""
+
+    delays: Annotated[list[Time], BeforeValidator(as_list), Field(min_length=1, fail_fast=True)]
