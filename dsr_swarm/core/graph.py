@@ -1,7 +1,7 @@
 """Who listens to whom. SciPy is imported where it is used, which no agent or plant reaches."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -30,6 +30,8 @@ class Graph:
     receivers: Ints
     weights: Array
     pins: Array
+    listed: "Graph | None" = None
+    """The graph from which :meth:`outward` chose these links."""
 
     @classmethod
     def from_edges(
@@ -100,6 +102,17 @@ class Graph:
         """Return the same robots with only some of the links and pins."""
         kept = self.senders[links], self.receivers[links], self.weights[links]
         return Graph(self.names, *kept, self.pins * pins)
+
+    def outward(self) -> "Graph":
+        """Return only the links from a robot that is fewer hops from the source: no cycle is left.
+
+        >>> ring = [("source", "a", 1.0), ("a", "b", 1.0), ("b", "a", 1.0)]
+        >>> Graph.from_edges(ring).outward().degrees.tolist()
+        [1.0, 1.0]
+        """
+        hops = self.hops()
+        kept = self.keeping(hops[self.senders] < hops[self.receivers], self.pins > 0)
+        return replace(kept, listed=self)
 
     def broadcast(self) -> "Graph":
         """Return the same robots, each hearing the source and nothing else."""

@@ -11,6 +11,7 @@ from dsr_swarm.scenario.fields import (
     Positive,
     Section,
     Seed,
+    as_list,
     one_of,
 )
 from dsr_swarm.scenario.problems import quoted
@@ -46,5 +47,8 @@ class GraphSpec(Section):
     edges: Annotated[list[Edge], Field(min_length=1, fail_fast=True)] | None = None
     order: Annotated[list[Name], Field(fail_fast=True)] | None = None
     generator: GeneratorSpec | None = None
+    directed: bool | None = None
+    pinned: Annotated[list[Name], Field(fail_fast=True), BeforeValidator(as_list)] | None = None
+    outward: bool | None = None
     file: None = None
     """Loading turns a file into ``edges``."""

@@ -1,6 +1,7 @@
 """The graph and the faults of a scenario, checked against each other."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,55 +18,85 @@ from dsr_swarm.scenario.spec import FaultSpec
 
 
 def build_graph(spec: GraphSpec) -> Graph:
-    """Return the graph, in which every robot has a path from the source."""
+    """Return the graph that the law uses, in which every robot has a path from the source."""
     if spec.edges is not None and spec.generator is None:
-        graph, remedy = (
-            _from_edges(spec.edges, spec.order or ()),
-            f"add an edge such as [{SOURCE}, %s]",
-        )
+        graph = _from_edges(spec.edges, spec.order or (), two_way=spec.directed is False)
     elif spec.generator is not None and spec.edges is None:
         if spec.order is not None:
             raise FieldError(("graph", "order"), "a generator orders its own robots; remove it")
-        graph, remedy = _generated(spec.generator), "raise the generator's radius to reach %s"
+        graph = _generated(spec.generator, spec.directed)
     else:
         raise FieldError(("graph",), "needs exactly one of edges, file and generator")
+    if spec.pinned:
+        pins = graph.pins * (spec.generator is None)
+        rows = [row_of(graph, name, ("graph", "pinned")) for name in spec.pinned]
+        pins[rows] = np.where(pins[rows], pins[rows], 1.0)
+        graph = replace(graph, pins=pins)
     cut_off = [graph.names[row] for row in np.flatnonzero(np.isinf(graph.hops()))]
     if cut_off:
-        spelt = {name.casefold(): name for name in {SOURCE, *graph.names} - set(cut_off)}
-        twin = next((name for name in cut_off if name.casefold() in spelt), None)
-        remedy = f"spell {twin} as {spelt[twin.casefold()]}" if twin else remedy % cut_off[0]
+        remedy = _how_to_reach(cut_off, graph, spec)
         raise FieldError(
             ("graph",), f"no path leads from the source to {listing(cut_off)}; {remedy}"
         )
-    return graph
+    return graph.outward() if spec.outward else graph
 
 
-def _from_edges(edges: Sequence[tuple[str, str, float]], order: Sequence[str]) -> Graph:
+def _how_to_reach(cut_off: list[str], graph: Graph, spec: GraphSpec) -> str:
+    spelt = {name.casefold(): name for name in {SOURCE, *graph.names} - set(cut_off)}
+    if twin := next((name for name in cut_off if name.casefold() in spelt), None):
+        return f"spell {twin} as {spelt[twin.casefold()]}"
+    edge = f"add an edge such as [{SOURCE}, {cut_off[0]}]"
+    if not graph.pins.any():
+        return f"name the robots that hear it, as in graph.pinned: [{cut_off[0]}], or {edge}"
+    ends = np.r_[graph.senders, graph.receivers], np.r_[graph.receivers, graph.senders]
+    both_ways = Graph(graph.names, *ends, np.ones(len(ends[0])), graph.pins)
+    reached = np.isinf(both_ways.hops()).sum() < len(cut_off)
+    hint = "if the links work both ways, set graph.directed: false; or else " * bool(reached)
+    if spec.generator is None:
+        return f"{hint}{edge}, or add {cut_off[0]} to graph.pinned"
+    if spec.generator.kind == "disk":
+        return f"{hint}raise the generator's radius to reach {cut_off[0]}"
+    return f"{hint}add {cut_off[0]} to graph.pinned"
+
+
+def _from_edges(
+    edges: Sequence[tuple[str, str, float]], order: Sequence[str], *, two_way: bool
+) -> Graph:
     if len({*order, SOURCE}) <= len(order):
         raise FieldError(("graph", "order"), "needs each robot at most once, and not the source")
-    seen = set()
-    for row, (sender, receiver, _) in enumerate(edges):
+    weights: dict[tuple[str, str], float] = {}
+    for row, (sender, receiver, weight) in enumerate(edges):
         problem = None
-        if receiver == SOURCE:
-            problem = f"the source listens to nobody; write [{SOURCE}, {sender}] to pin a robot"
-        elif sender == receiver:
+        if sender == receiver:
             problem = f"{sender} listens to itself; remove this self-loop"
-        elif (sender, receiver) in seen:
+        elif receiver == SOURCE and not two_way:
+            problem = (
+                f"the source listens to nobody; write [{SOURCE}, {sender}] to pin a robot,"
+                " or set graph.directed: false"
+            )
+        elif (sender, receiver) in weights:
             problem = f"the edge [{sender}, {receiver}] is repeated; keep one of them"
+        elif two_way and (back := weights.get((receiver, sender), weight)) != weight:
+            problem = (
+                f"the link of {sender} and {receiver} weighs {back:g} one way and {weight:g} the"
+                " other; give it one weight, or set graph.directed: true"
+            )
         if problem:
             raise FieldError(("graph", "edges", row), problem)
-        seen.add((sender, receiver))
-    graph = Graph.from_edges(edges, order)
+        weights[sender, receiver] = weight
+    if two_way:
+        weights = {ends: w for (a, b), w in weights.items() for ends in ((a, b), (b, a))}
+    graph = Graph.from_edges(((a, b, w) for (a, b), w in weights.items() if b != SOURCE), order)
     if len(graph) > limits.ROBOTS:
         raise FieldError(("graph", "edges"), f"robots are over the limit of {limits.ROBOTS:,}")
     refuse_clashes(graph.names)
     return graph
 
 
-def _generated(spec: GeneratorSpec) -> Graph:
+def _generated(spec: GeneratorSpec, directed: bool | None) -> Graph:
     shape = Shape(**spec.model_dump(exclude={"kind", "directed"}, exclude_none=True))
     try:
-        return generate(spec.kind, shape, directed=spec.directed)
+        return generate(spec.kind, shape, directed=spec.directed if directed is None else directed)
     except InputError as error:
         raise FieldError(("graph", "generator"), str(error)) from None
 
@@ -77,12 +108,26 @@ def row_of(graph: Graph, name: str, field: Field) -> int:
     return graph.index[name]
 
 
+def uses_link(graph: Graph, link: Sequence[str], field: Field) -> bool:
+    """Return whether the law uses the link that a field names: ``outward`` may have removed it."""
+    sender, robot = link
+    row = row_of(graph, robot, field)
+    if sender not in (heard := _heard(graph.listed or graph, row)):
+        raise FieldError(field, f"{robot} hears {listing(heard)}, but not {sender}")
+    return sender in _heard(graph, row)
+
+
+def _heard(graph: Graph, row: int) -> list[str]:
+    return [SOURCE] * bool(graph.pins[row]) + [graph.names[j] for j, _ in graph.row(row)]
+
+
 def build_faults(specs: Sequence[FaultSpec], graph: Graph) -> tuple[Fault, ...]:
-    """Return the planned faults."""
-    return tuple(_fault(spec, graph, ("faults", row)) for row, spec in enumerate(specs))
+    """Return the planned faults, but for those of links that the law does not use."""
+    faults = (_fault(spec, graph, ("faults", row)) for row, spec in enumerate(specs))
+    return tuple(filter(None, faults))
 
 
-def _fault(spec: FaultSpec, graph: Graph, field: Field) -> Fault:
+def _fault(spec: FaultSpec, graph: Graph, field: Field) -> Fault | None:
     if spec.until is not None and spec.until <= spec.at:
         raise FieldError((*field, "until"), f"must be later than at, which is {spec.at:g}")
     times = nanoseconds(spec.at), FOREVER if spec.until is None else nanoseconds(spec.until)
@@ -92,8 +137,4 @@ def _fault(spec: FaultSpec, graph: Graph, field: Field) -> Fault:
     if spec.link is None or spec.robot is not None:
         raise FieldError(field, "needs exactly one of robot: NAME and link: [FROM, TO]")
     sender, robot = spec.link
-    row = row_of(graph, robot, (*field, "link"))
-    heard = [SOURCE] * bool(graph.pins[row]) + [graph.names[j] for j, _ in graph.row(row)]
-    if sender not in heard:
-        raise FieldError((*field, "link"), f"{robot} hears {listing(heard)}, but not {sender}")
-    return Fault(robot, sender, *times)
+    return Fault(robot, sender, *times) if uses_link(graph, spec.link, (*field, "link")) else None
