@@ -50,13 +50,14 @@ def _how_to_reach(cut_off: list[str], graph: Graph, spec: GraphSpec) -> str:
         return f"name the robots that hear it, as in graph.pinned: [{cut_off[0]}], or {edge}"
     ends = np.r_[graph.senders, graph.receivers], np.r_[graph.receivers, graph.senders]
     both_ways = Graph(graph.names, *ends, np.ones(len(ends[0])), graph.pins)
-    reached = np.isinf(both_ways.hops()).sum() < len(cut_off)
-    hint = "if the links work both ways, set graph.directed: false; or else " * bool(reached)
+    remedy = f"add {cut_off[0]} to graph.pinned"
     if spec.generator is None:
-        return f"{hint}{edge}, or add {cut_off[0]} to graph.pinned"
-    if spec.generator.kind == "disk":
-        return f"{hint}raise the generator's radius to reach {cut_off[0]}"
-    return f"{hint}add {cut_off[0]} to graph.pinned"
+        remedy = f"{edge}, or {remedy}"
+    elif spec.generator.kind == "disk":
+        remedy = f"raise the generator's radius to reach {cut_off[0]}"
+    if np.isinf(both_ways.hops()).sum() < len(cut_off):
+        remedy += "; or, if the links work both ways, set graph.directed: false"
+    return remedy
 
 
 def _from_edges(

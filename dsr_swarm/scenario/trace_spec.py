@@ -10,4 +10,4 @@ from dsr_swarm.scenario.fields import Section, Time, as_list
 class TraceSpec(Section):
     """``delays`` are in seconds, in the order in which they were measured."""
 
-    delays: Annotated[list[Time], BeforeValidator(as_list), Field(min_length=1, fail_fast=True)]
+    delays: Annotated[list[Time], Field(min_length=1, fail_fast=True), BeforeValidator(as_list)]
