@@ -1,0 +1,69 @@
+"""``formation.avoid``: which swarms it serves, and their rules."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dsr_swarm.core.avoid_rules import Avoid, memory
+from dsr_swarm.scenario import limits
+from dsr_swarm.scenario.problems import FieldError
+
+if TYPE_CHECKING:
+    from dsr_swarm.scenario.swarm import Swarm
+
+_FIELD = ("formation", "avoid")
+
+
+def build_avoid(swarm: "Swarm") -> Avoid:
+    """Return the rules for a swarm, or raise with the reason why it cannot keep them."""
+    names, axes = swarm.graph.names, swarm.starts.shape[1]
+    if swarm.safe_distance is None:
+        raise FieldError(_FIELD, "needs formation.safe_distance, the distance to keep")
+    if axes < 2:
+        raise FieldError(
+            _FIELD,
+            "needs 2 or 3 axes, for robots to pass each other; give the source [x, y] values",
+        )
+    if swarm.plants[0].order != 1:
+        raise FieldError(
+            _FIELD,
+            "needs robots that take a velocity, so that they can always stop; these have relative"
+            f" degree {swarm.plants[0].order}. Use plant.order 1, and base.lag for slow actuators",
+        )
+    inputs = np.array([plant.max_input or np.inf for plant in swarm.plants])
+    speeds, lags = inputs * math.sqrt(axes), np.zeros(len(names))
+    noises = np.array([plant.noise for plant in swarm.plants])
+    if swarm.bases is not None:
+        speeds = np.minimum(speeds, [base.max_speed for base in swarm.bases])
+        lags, noises = np.array([(base.lag, base.noise) for base in swarm.bases]).T
+    if np.isinf(speeds).any():
+        raise FieldError(
+            _FIELD,
+            f"needs every robot's top speed, and {names[int(speeds.argmax())]} has none;"
+            " give plant.max_input, or a base",
+        )
+    absent = {
+        fault.robot: swarm.starts[swarm.graph.index[fault.robot]].tolist()
+        for fault in swarm.faults
+        if fault.sender is None and fault.covers(0)
+    }
+    space = getattr(swarm, "obstacles", None), swarm.arena
+    rules = Avoid(names, axes, swarm.safe_distance, speeds, inputs, lags, noises, absent, *space)
+    _check_network(swarm, rules)
+    return rules
+
+
+def _check_network(swarm: "Swarm", rules: Avoid) -> None:
+    network = swarm.network
+    if memory(network, swarm.period) * len(rules.names) * (rules.axes + 3) > limits.BUFFERED_VALUES:
+        raise FieldError(
+            ("network", "timeout"), "is too long for the beacons of formation.avoid to be kept"
+        )
+    sight = rules.sight(network, swarm.period)
+    if (getattr(network, "range", None) or math.inf) < sight:
+        raise FieldError(
+            ("network", "range"),
+            f"is too short for formation.avoid: at this speed and timeout, robots must hear each"
+            f" other from {math.ceil(sight * 100) / 100:g} m",
+        )
