@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dsr_swarm.core.result import Metrics
     from dsr_swarm.core.trajectory import Trajectory
     from dsr_swarm.report.plot import plot
+    from dsr_swarm.report.sweep import sweep
     from dsr_swarm.scenario.scenario import Scenario, build, load
     from dsr_swarm.simulation.simulate import Run, simulate
 
@@ -33,6 +34,7 @@ __all__ = [
     "load",
     "plot",
     "simulate",
+    "sweep",
 ]
 
 _HOMES = {
@@ -42,6 +44,7 @@ _HOMES = {
     "core.result": ("Metrics",),
     "core.trajectory": ("Trajectory",),
     "report.plot": ("plot",),
+    "report.sweep": ("sweep",),
     "scenario.scenario": ("Scenario", "build", "load"),
     "simulation.simulate": ("Run", "simulate"),
 }

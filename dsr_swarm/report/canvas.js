@@ -28,9 +28,31 @@ function extent(arrays, margin = 0.05) {
 // About `count` round numbers between low and high.
 function ticks(low, high, count) {
   const rough = (high - low) / Math.max(count, 1), decade = 10 ** Math.floor(Math.log10(rough));
-  const step = decade * [1, 2, 5, 10].find(factor => factor * decade >= rough * 0.99);
+  return multiples(low, high, decade * [1, 2, 5, 10].find(factor => factor * decade >= rough * 0.99));
+}
+
+function multiples(low, high, step) {
   const first = Math.ceil(low / step);
   return Array.from({length: Math.floor(high / step) - first + 1}, (_, k) => (first + k) * step);
+}
+
+// Maps the values in some arrays onto [from, to]. On a log scale, of at most `decades`, smaller ones lie at `from`.
+function scale(arrays, [from, to], log = false, {margin = 0.05, decades = 12} = {}) {
+  let [low, high] = extent(arrays, margin);
+  if (log) {
+    const powers = arrays.map(values => Array.from(values).filter(v => v > 0).map(Math.log10));
+    const [least, most] = extent(powers, 0);
+    [low, high] = extent([[Math.max(least, most - decades), most]], margin);
+  }
+  const at = value => from + (to - from) * ((log ? Math.max(Math.log10(Math.max(value, 0)), low) : value) - low) / (high - low);
+  at.ticks = count => {
+    if (!log) return ticks(low, high, count);
+    if (high - low < 0.9) return ticks(10 ** low, 10 ** high, count);
+    const powers = multiples(Math.floor(low), high, Math.ceil((high - low) / Math.max(count, 1) / 1.4));
+    const factors = 3 * (high - low) <= 1.4 * count ? [1, 2, 5] : [1];
+    return powers.flatMap(power => factors.map(f => f * 10 ** power)).filter(v => v >= 10 ** low && v <= 10 ** high);
+  };
+  return at;
 }
 
 function label(value, digits = 6) {
@@ -80,6 +102,24 @@ class Pen {
     if (hollow) this.context.stroke(); else this.context.fill();
   }
 
+  box([x0, y0], [x1, y1], color, alpha = 1) {
+    this.area([[x0, y0], [x1, y0], [x1, y1], [x0, y1]], color, alpha);
+  }
+
+  // Rules and labels a vertical scale, and returns where the plot begins.
+  levels(y, right) {
+    const levels = y.ticks(6), left = 10 + Math.max(20, ...levels.map(level => this.measure(label(level))));
+    for (const level of levels) {
+      this.line([[left, y(level)], [right, y(level)]], this.rule);
+      this.text(label(level), left - 6, y(level), "right");
+    }
+    return left;
+  }
+
+  measure(words) {
+    return this.context.measureText(words).width;
+  }
+
   diamond([x, y], size, color) {
     this.area([[x - size, y], [x, y - size], [x + size, y], [x, y + size]], color);
   }
@@ -96,11 +136,17 @@ class Pen {
   }
 }
 
-// Names the robot under the pointer. `spots()` gives a point for each name.
-function nameOnHover(canvas, names, spots) {
-  canvas.addEventListener("pointermove", ({offsetX, offsetY}) => {
+// Names what is under the pointer. `spots()` gives a point for each name.
+function nameOnHover(canvas, names, spots, reach = 12) {
+  canvas.onpointermove = ({offsetX, offsetY}) => {
     const gaps = spots().map(([x, y]) => Math.hypot(x - offsetX, y - offsetY));
-    const nearest = gaps.indexOf(Math.min(...gaps));
-    canvas.title = gaps[nearest] < 12 ? names[nearest] : "";
-  });
+    const nearest = gaps.indexOf(gaps.reduce((a, b) => Math.min(a, b), Infinity));
+    canvas.title = gaps[nearest] < reach ? names[nearest] : "";
+  };
+}
+
+function addKey(legend, name, border) {
+  const entry = legend.appendChild(document.createElement("span"));
+  entry.appendChild(document.createElement("i")).style.borderTop = border;
+  entry.append(name);
 }

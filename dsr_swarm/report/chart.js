@@ -17,8 +17,7 @@ class Chart {
       ...columnsOf(one, kind, axis),
       ...(kind === "responses" ? columnsOf(one, "reference", axis) : [[0]]),
     ];
-    this.range = extent(peers.flatMap(shown));
-    if (kind === "deviation") this.range[0] = 0;
+    this.values = peers.flatMap(shown);
     this.end = Math.max(1e-9, ...peers.map(one => one.curves.time.at(-1)));
     for (const name of ["pointerdown", "pointermove"]) {
       canvas.addEventListener(name, ({buttons, offsetX}) => {
@@ -27,23 +26,18 @@ class Chart {
     }
   }
 
-  layOut() {
-    const {run, kind, end, range: [low, high]} = this, pen = new Pen(this.canvas);
-    const levels = ticks(low, high, 6), top = 18, bottom = pen.height - 22, right = pen.width - 8;
-    const left = 10 + Math.max(20, ...levels.map(v => pen.context.measureText(label(v)).width));
+  layOut(log) {
+    const {run, kind, end} = this, pen = new Pen(this.canvas);
+    const top = 18, bottom = pen.height - 22, right = pen.width - 8;
+    const y = scale(this.values, [bottom, top], log && kind === "deviation", {decades: 4}), left = pen.levels(y, right);
     const x = this.x = time => left + (right - left) * Math.min(time / end, 1);
-    const y = value => bottom - (bottom - top) * (value - low) / (high - low);
     const curve = values => Array.from(values, (value, k) => [x(run.curves.time[k]), y(value)]);
-    for (const level of levels) {
-      pen.line([[left, y(level)], [right, y(level)]], pen.rule);
-      pen.text(label(level), left - 6, y(level), "right");
-    }
     for (const time of ticks(0, end, (right - left) / 70)) {
       pen.line([[x(time), bottom], [x(time), bottom + 4]], pen.soft);
       pen.text(`${label(time)} s`, Math.min(x(time), right - 10), bottom + 14);
     }
     for (const [start, until] of run.faults.slice(0, 20)) {
-      pen.area([[x(start), top], [x(until), top], [x(until), bottom], [x(start), bottom]], pen.bad, 0.06);
+      pen.box([x(start), top], [x(until), bottom], pen.bad, 0.06);
     }
     if (run.settled) {
       pen.line([[x(run.settled), top], [x(run.settled), bottom]], pen.soft, {dash: [2, 3]});

@@ -88,7 +88,7 @@ class Formation {
   // Each view draws its grid, and returns the function from a place to a point on the canvas.
   lanes(pen, [[low, high]]) {
     const {names} = this.frames, every = Math.ceil(this.count / 12), bottom = pen.height - 24;
-    const widths = names.filter((_, k) => k % every === 0).map(name => pen.context.measureText(name.slice(0, 11)).width);
+    const widths = names.filter((_, k) => k % every === 0).map(name => pen.measure(name.slice(0, 11)));
     const left = 14 + Math.max(...widths), right = pen.width - 10;
     const x = value => left + (right - left) * (value - low) / (high - low);
     const y = robot => 8 + (bottom - 10) * (robot + 0.5) / this.count;
@@ -105,15 +105,15 @@ class Formation {
 
   map(pen, [xs, ys]) {
     const left = 36, width = Math.max(pen.width - left - 6, 1), height = pen.height - 24;
-    const scale = Math.min(width / (xs[1] - xs[0]), height / (ys[1] - ys[0]));
+    const zoom = Math.min(width / (xs[1] - xs[0]), height / (ys[1] - ys[0]));
     const [cx, cy] = [xs, ys].map(([low, high]) => (low + high) / 2);
-    const project = ([x, y]) => [left + width / 2 + (x - cx) * scale, height / 2 - (y - cy) * scale];
-    for (const x of ticks(cx - width / scale / 2, cx + width / scale / 2, width / 70)) {
+    const project = ([x, y]) => [left + width / 2 + (x - cx) * zoom, height / 2 - (y - cy) * zoom];
+    for (const x of ticks(cx - width / zoom / 2, cx + width / zoom / 2, width / 70)) {
       const [at] = project([x, 0]);
       pen.line([[at, 0], [at, height]], pen.rule);
       pen.text(`${label(x)} m`, at, height + 14);
     }
-    for (const y of ticks(cy - height / scale / 2, cy + height / scale / 2, height / 50)) {
+    for (const y of ticks(cy - height / zoom / 2, cy + height / zoom / 2, height / 50)) {
       const [, at] = project([0, y]);
       pen.line([[left, at], [left + width, at]], pen.rule);
       pen.text(label(y), left - 5, Math.max(at, 7), "right");
@@ -126,14 +126,14 @@ class Formation {
     const flat = ([x, y, z]) => [x * cos - y * sin, -(x * sin + y * cos) * Math.sin(this.tilt) - z * Math.cos(this.tilt)];
     const corners = xs.flatMap(x => ys.flatMap(y => zs.map(z => flat([x, y, z]))));
     const [us, vs] = [0, 1].map(a => extent([corners.map(corner => corner[a])], 0));
-    const scale = Math.min(Math.max(pen.width - 100, 1) / (us[1] - us[0]), (pen.height - 30) / (vs[1] - vs[0]));
+    const zoom = Math.min(Math.max(pen.width - 100, 1) / (us[1] - us[0]), (pen.height - 30) / (vs[1] - vs[0]));
     const project = place => {
       const [u, v] = flat(place);
-      return [pen.width / 2 + (u - (us[0] + us[1]) / 2) * scale, pen.height / 2 + (v - (vs[0] + vs[1]) / 2) * scale];
+      return [pen.width / 2 + (u - (us[0] + us[1]) / 2) * zoom, pen.height / 2 + (v - (vs[0] + vs[1]) / 2) * zoom];
     };
     const ground = [[xs[0], ys[0]], [xs[1], ys[0]], [xs[1], ys[1]], [xs[0], ys[1]]];
     pen.area(ground.map(([x, y]) => project([x, y, floor])), pen.rule, 0.35);
-    const marks = ([low, high]) => ticks(low, high, (high - low) * scale / 55);
+    const marks = ([low, high]) => ticks(low, high, (high - low) * zoom / 55);
     const rule = (from, to, words) => {
       pen.line([project(from), project(to)], pen.rule);
       pen.text(words, project(from)[0], project(from)[1] + 9, words[0] === "x" ? "right" : "left");

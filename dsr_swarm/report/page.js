@@ -8,7 +8,7 @@ for (const {curves, frames, graph} of runs) {
   graph.places = unpack(graph.places);
 }
 
-const [play, slider, clock, follow, legend] = ["play", "time", "clock", "follow", "legend"]
+const [play, slider, clock, follow, log, legend] = ["play", "time", "clock", "follow", "log", "legend"]
   .map(id => document.getElementById(id));
 const duration = Math.max(...runs.map(run => run.frames.time.at(-1)));
 const speed = duration / Math.max(3, Math.min(duration, 20));  // real time, within 3 to 20 s a play
@@ -35,7 +35,7 @@ function advance(before) {
 }
 
 function layOut() {
-  for (const view of views) view.layOut();
+  for (const view of views) view.layOut(log.checked);
   seek(time);
 }
 
@@ -48,11 +48,8 @@ const views = Array.from(document.querySelectorAll("canvas"), canvas => {
 
 const {robots, faults, traced: {names, colors}} = runs[0];
 if (robots > names.length) legend.append(`${names.length} of ${robots} robots, and a grey band for all:`);
-[...names, "source"].forEach((name, k) => {
-  const entry = legend.appendChild(document.createElement("span"));
-  entry.appendChild(document.createElement("i")).style.borderTop = colors[k] ? `3px solid ${colors[k]}` : "2px dashed";
-  entry.append(name);
-});
+names.forEach((name, k) => addKey(legend, name, `3px solid ${colors[k]}`));
+addKey(legend, "source", "2px dashed");
 if (faults.length) legend.append("Planned faults are shaded red.");
 
 play.addEventListener("click", () => {
@@ -63,6 +60,7 @@ play.addEventListener("click", () => {
 });
 slider.addEventListener("input", () => seek(slider.value / slider.max * duration));
 follow.addEventListener("change", () => seek(time));
+log.addEventListener("change", layOut);
 addEventListener("resize", layOut);
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", layOut);
 layOut();

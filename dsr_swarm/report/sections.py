@@ -1,41 +1,22 @@
-"""The written parts of the page. Text becomes markup only through :func:`tag`, which escapes it."""
+"""The written parts of a run's page."""
 
-from collections.abc import Iterable, Sequence
-from html import escape
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from dsr_swarm.analysis.check import check
-from dsr_swarm.core.errors import InputError, RunError
+from dsr_swarm.core.errors import InputError, RunError, listing
 from dsr_swarm.core.network import FOREVER
+from dsr_swarm.core.result import Metrics
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.recording.health import COUNTS, Health, loss
 from dsr_swarm.recording.record import Record
+from dsr_swarm.report.markup import Markup, note, table, tag
+from dsr_swarm.report.meanings import Meaning, meanings
 from dsr_swarm.scenario.swarm import Swarm
 
 _ROWS = 20
-_HEADLINES = ("deviation Δ", "settling time", "peak input", "peak formation error")
-
-
-class Markup(str):
-    """HTML that needs no escaping."""
-
-
-def tag(name: str, *children: str, **attributes: str) -> Markup:
-    """Return an element; ``name`` may go on with classes, and ``data_x`` means ``data-x``.
-
-    >>> tag("p.note", "a < b", tag("b", "!"))
-    '<p class="note">a &lt; b<b>!</b></p>'
-    """
-    element, *classes = name.split(".")
-    pairs = {"class": " ".join(classes), **attributes} if classes else attributes
-    opening = "".join(f' {key.replace("_", "-")}="{escape(text)}"' for key, text in pairs.items())
-    inner = "".join(child if isinstance(child, Markup) else escape(child) for child in children)
-    return Markup(f"<{element}{opening}>{inner}</{element}>")
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Markup:
-    head = [tag("thead", tag("tr", *(tag("th", title) for title in header)))] if header else []
-    body = (tag("tr", *(tag("td", cell) for cell in row)) for row in rows)
-    return tag("div.scroll", tag("table", *head, tag("tbody", *body)))
+_TILES = 5
 
 
 def law_of(record: Record) -> str:
@@ -43,24 +24,45 @@ def law_of(record: Record) -> str:
     if record.scenario is None:
         return "law unknown"
     spec, law = record.scenario.spec.law, record.scenario.swarm.law
-    gains = {"α": spec.alpha, "β": spec.beta if "beta" in law.requires else None}
+    gains = {"α {:.4g}/s": spec.alpha, "β {:.4g}": spec.beta if "beta" in law.requires else None}
     if law.memory:
-        gains |= {"τ": spec.tau, "Ω": spec.omega if law.filter_poles else None}
-    return " · ".join([spec.kind, *(f"{key} {gain:.4g}" for key, gain in gains.items() if gain)])
+        gains |= {"τ {:.4g} s": spec.tau, "Ω {:.4g}/s": spec.omega if law.filter_poles else None}
+    return " · ".join([spec.kind, *(form.format(gain) for form, gain in gains.items() if gain)])
+
+
+def order_of(record: Record) -> int | None:
+    """Return the order of the plants, if it is known."""
+    return record.scenario.swarm.law.order if record.scenario else None
+
+
+def _shown(records: Sequence[Record]) -> Iterator[tuple[Meaning, list[str]]]:
+    """Yield each figure that any of the runs has, with its text for every run."""
+    results = [record.metrics.to_dict() for record in records]
+    for key, meaning in meanings(order_of(records[0])).items():
+        if any(key in result for result in results):
+            yield meaning, [meaning.show(r[key]) if key in r else "" for r in results]
 
 
 def headlines(record: Record) -> Markup:
     """Return the main figures, large."""
-    rows = record.metrics.rows()
-    return tag("div.tiles", *(tag("div", tag("b", rows[label]), label) for label in _HEADLINES))
+    tiles = (
+        tag("div", tag("b", text), tag("strong", meaning.label), note(meaning.text))
+        for meaning, (text,) in islice(_shown([record]), _TILES)
+    )
+    return tag("div.tiles", *tiles)
 
 
 def figures(records: Sequence[Record]) -> Markup:
-    """Return every figure, with a column for each run."""
-    columns = [record.metrics.rows() for record in records]
-    labels = dict.fromkeys(label for column in columns for label in column)
-    header = ["", *(record.name for record in records)] if len(records) > 1 else []
-    return _table(header, ([label, *(c.get(label, "") for c in columns)] for label in labels))
+    """Return a column of figures for each run. A single run leaves out its headlines."""
+    several = len(records) > 1
+    rows = (
+        [tag("div", meaning.label, note(meaning.text)), *texts]
+        for meaning, texts in islice(_shown(records), 0 if several else _TILES, None)
+    )
+    header = ["", *(record.name for record in records)] if several else []
+    stops = any(record.metrics.stopped for record in records)
+    caveat = [note("Δ, the times and the errors leave out robots while they count as stopped.")]
+    return tag("div", table(header, rows), *caveat * stops)
 
 
 def verdict(record: Record) -> Markup:
@@ -68,22 +70,39 @@ def verdict(record: Record) -> Markup:
     metrics = record.metrics
     if metrics.status != "finished":
         outcome = tag("span.badge.bad", f"{metrics.status} at {metrics.duration:.4g} s")
+    elif metrics.arrival_time is not None:
+        outcome = tag("span.badge.good", f"arrived in {metrics.arrival_time:.3g} s")
+    elif metrics.judges_arrival:
+        outcome = tag("span.badge.warn", "finished, not arrived")
     elif metrics.settling_time is None:
         outcome = tag("span.badge", "finished, not settled")
     else:
         outcome = tag("span.badge.good", f"settled in {metrics.settling_time:.3g} s")
     badges, reasons, warnings = _stability(record)
+    if stopped := len(metrics.stopped):
+        badges.insert(0, tag("span.badge.bad", f"{stopped:,} of {metrics.robots:,} robots stopped"))
     notes = (tag("li", warning) for warning in dict.fromkeys([*metrics.warnings, *warnings]))
-    return tag("div", tag("p.badges", outcome, *badges), tag("ul.warnings", *notes), reasons)
+    parts = tag("p.badges", outcome, *badges), *_stops(metrics), tag("ul.warnings", *notes), reasons
+    return tag("div", *parts)
+
+
+def _stops(metrics: Metrics) -> list[Markup]:
+    """Return why each robot stopped, with those that share a reason in one row."""
+    robots = defaultdict(list)
+    for name in metrics.stopped:
+        robots[str(metrics.stop_reasons.get(name, "the recording does not say"))].append(name)
+    rows = [[listing(names, _ROWS), why] for why, names in robots.items()]
+    rest = [note("metrics.json has the other reasons.")] * (len(rows) > _ROWS)
+    return [table(["stopped", "why"], rows[:_ROWS], "words"), *rest] if rows else []
 
 
 def _stability(record: Record) -> tuple[list[Markup], Markup, Sequence[str]]:
     if record.scenario is None:
-        return [], tag("p.note", "Stability is not judged without the scenario."), ()
+        return [], note("Stability is not judged without the scenario."), ()
     try:
         found = check(record.scenario)
     except (InputError, RunError) as error:
-        return [], tag("p.note", f"Stability could not be judged: {error}"), ()
+        return [], note(f"Stability could not be judged: {error}"), ()
     looks = {True: (".good", "stable"), False: (".bad", "unstable"), None: ("", "undecided")}
     judged = {"as sampled": found.stable_sampled, "in continuous time": found.stable_continuous}
     badges = [tag(f"span.badge{looks[v][0]}", f"{looks[v][1]} {how}") for how, v in judged.items()]
@@ -95,10 +114,10 @@ def link_health(record: Record) -> Markup:
     """Return what the agents counted, and the network and the faults that the scenario plans."""
     parts = _counted(record.health) if record.health else []
     if record.clock == "continuous":
-        parts.append(tag("p.note", "The delay equation has perfect links and no faults."))
+        parts.append(note("The delay equation has perfect links and no faults."))
     elif record.scenario:
         parts += _planned(record.scenario.swarm)
-    return tag("div", *parts) if parts else tag("p.note", "The bag has no agents' /diagnostics.")
+    return tag("div", *parts) if parts else note("The bag has no agents' /diagnostics.")
 
 
 def _counted(health: Health) -> list[Markup]:
@@ -118,8 +137,8 @@ def _counted(health: Health) -> list[Markup]:
         ]
         for pair, link in worst
     )
-    rest = [tag("p.note", f"These are the worst {_ROWS} links.")] if len(links) > _ROWS else []
-    return [tag("p", summary), _table(["link", "state", "loss", *COUNTS], rows), *rest]
+    rest = [note(f"These are the worst {_ROWS} links.")] if len(links) > _ROWS else []
+    return [tag("p", summary), table(["link", "state", "loss", *COUNTS], rows), *rest]
 
 
 def _planned(swarm: Swarm) -> list[Markup]:
@@ -140,5 +159,5 @@ def _planned(swarm: Swarm) -> list[Markup]:
         for fault in swarm.faults[:_ROWS]
     )
     more = len(swarm.faults) - _ROWS
-    rest = [tag("p.note", f"The scenario plans {more:,} more.")] if more > 0 else []
-    return [tag("p", summary), _table(["planned fault", "from", "until"], rows), *rest]
+    rest = [note(f"The scenario plans {more:,} more.")] if more > 0 else []
+    return [tag("p", summary), table(["planned fault", "from", "until"], rows), *rest]

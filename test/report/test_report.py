@@ -14,10 +14,11 @@ from hypothesis import strategies as st
 from matplotlib import pyplot
 from test_read import record
 
-from dsr_swarm import InputError, Trajectory, build, load, simulate
+from dsr_swarm import InputError, Trajectory, build, load, simulate, sweep
 from dsr_swarm.recording.read import read_record
 from dsr_swarm.report.digest import digests, record_of, thin
 from dsr_swarm.report.layout import layout
+from dsr_swarm.report.meanings import meanings
 from dsr_swarm.report.page import write_comparison, write_report
 from dsr_swarm.report.plot import plot
 
@@ -129,6 +130,68 @@ def test_one_robot_at_one_tick_is_drawn(tmp_path, visit, axes):
     page.set_viewport_size({"width": 320, "height": 600})
     page.fill("#time", "500")
     assert page.inner_text("#clock") == "0.0000 s"
+
+
+def test_every_figure_has_a_unit_and_a_meaning(tmp_path, visit):
+    run = swarm(axes=2, duration=10)
+    reasons = {"r2": "its pose froze", "r3": "its pose froze", "r5": MARKUP[0]}
+    more = {"arrival_time": 7.5, "judges_arrival": True, "min_clearance": 0.25, "max_effort": 2.0}
+    metrics = replace(run.metrics, stopped=tuple(reasons), stop_reasons=reasons, **more)
+    numbers = {key for key, value in metrics.to_dict().items() if isinstance(value, float)}
+    assert numbers - {"duration"} == set(meanings(1))
+    page = visit(report(tmp_path, replace(run, metrics=metrics)))
+    assert page.locator("h2").all_inner_texts() == ["Result", "Motion", "Each robot", "Network"]
+    assert page.inner_text(".tiles > div").startswith(f"{metrics.deviation:.4g} s\ndeviation Δ")
+    text = page.inner_text("main")
+    for key, meaning in meanings(1).items():
+        assert f"{getattr(metrics, key):.4g} {meaning.unit}" in text
+        assert meaning.text in text
+    assert page.locator(".words td").all_inner_texts() == ["r2, r3", reasons["r2"], "r5", MARKUP[0]]
+    before = picture(page, ".deviation")
+    page.check("#log")
+    assert picture(page, ".deviation") != before
+
+
+def tips(page):
+    """Return what the first chart says under the pointer, anywhere."""
+    script = """canvas => {
+      const found = new Set();
+      for (let offsetX = 0; offsetX < canvas.clientWidth; offsetX += 8)
+        for (let offsetY = 0; offsetY < canvas.clientHeight; offsetY += 8) {
+          canvas.onpointermove({offsetX, offsetY});
+          found.add(canvas.title);
+        }
+      return [...found].filter(Boolean);
+    }"""
+    return set(page.locator("canvas").first.evaluate(script))
+
+
+def test_a_sweep_shows_the_spread_over_seeds(tmp_path, visit):
+    scenario = load("starter", {"network.rate": 20, "network.loss": 0.3, "duration": 5})
+    rows = sweep(scenario, {"law.alpha": [2, MARKUP[0]]}, seeds=3, out=tmp_path)
+    page, deviations = visit(tmp_path / "report.html"), [row["deviation"] for row in rows[:3]]
+    spread = f"{np.mean(deviations):.4g} s ({min(deviations):.4g} to {max(deviations):.4g})"
+    assert tips(page) == {f"law.alpha=2: {spread}", f"law.alpha={MARKUP[0]}: no figure"}
+    assert page.locator(".badge").all_inner_texts() == ["3 finished", "3 invalid"]
+
+
+def test_a_sweep_maps_two_keys_at_each_value_of_a_third(tmp_path, visit):
+    vary = {"law.kind": ["consensus", "dsr_local"], "law.alpha": [2, 3], "network.rate": [10, 20]}
+    rows = sweep(load("starter", {"duration": 6}), vary, out=tmp_path)
+    page = visit(tmp_path / "report.html")
+    assert page.get_by_label("as", exact=True).input_value() == "1"
+    for kind in vary["law.kind"]:
+        page.get_by_label("at law.kind").select_option(label=kind)
+        form = "law.alpha={}, network.rate={}: {:.4g} s"
+        shown = [row for row in rows if row["law.kind"] == kind]
+        cells = {form.format(r["law.alpha"], r["network.rate"], r["deviation"]) for r in shown}
+        assert tips(page) == cells
+    page.get_by_label("as", exact=True).select_option(label="curves")
+    before = picture(page, "canvas")
+    page.check("#log-x")
+    page.check("#log")
+    assert picture(page, "canvas") != before
+    assert page.locator("#legend span").all_inner_texts() == ["network.rate=10", "network.rate=20"]
 
 
 def test_a_huge_swarm_is_drawn_in_part(tmp_path):
