@@ -35,7 +35,7 @@ for (const key of keys) key.held = menu(`at ${key.name}`, key.labels);
 // What the menus say: the two keys on show, and where their values lie in a figure's list.
 function chosen() {
   if (keys.length > 1 && along.value === second.value) second.value = along.value === "0" ? 1 : 0;
-  const x = ranked[along.value], y = ranked[second.value] ?? {name: "", labels: [""], order: [0], stride: 0};
+  const x = ranked[along.value], y = keys.length > 1 ? ranked[second.value] : {name: "", labels: [""], order: [0], stride: 0};
   const held = keys.filter(key => key !== x && key !== y);
   for (const key of keys) key.held.parentNode.hidden = !held.includes(key);
   const first = held.reduce((sum, key) => sum + key.stride * key.held.value, 0);
