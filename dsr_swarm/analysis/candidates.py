@@ -4,28 +4,27 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-from scipy.special import gammainccinv
-
 from dsr_swarm.analysis.cautions import hop_growth
 from dsr_swarm.analysis.judge import WORK, tick_cost
 from dsr_swarm.analysis.margins import Trials
+from dsr_swarm.analysis.matching import ideal_span, match, run_for
 from dsr_swarm.analysis.roots import Modes
 from dsr_swarm.analysis.sampled import Layout
+from dsr_swarm.analysis.variants import NO_FAULTS, on_a_step, vary
 from dsr_swarm.analysis.winding import Budget, UndecidedError
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.core.laws.dsr import Dsr
-from dsr_swarm.core.measures.cohesion import BAND
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.core.sources import Step
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.scenario.scenario import Scenario
 from dsr_swarm.scenario.swarm import Swarm
-from dsr_swarm.simulation.blocks import measure
-from dsr_swarm.simulation.sampled import sampled_blocks
 
 MARGIN = "twice the latency and a tick more, two thirds of the rate, or 1.5 times α"
 """A candidate must stay stable with each of these changes."""
+
+TRIAL = 1.5
+"""A trial of a step lasts this many settling times."""
 
 _EARLY = 0.98
 """A step should settle between this share of the time asked for and the time itself."""
@@ -49,73 +48,46 @@ class Bench:
         self.scenario, self.settling_time = scenario, settling_time
         self.layout = Layout.of(scenario.swarm)
         self.stepped = isinstance(scenario.swarm.source, Step)
-        self.ideal_alpha = float(gammainccinv(scenario.swarm.law.order, BAND)) / settling_time
+        self._step, self._whole = on_a_step(scenario), vary(scenario, NO_FAULTS)
+        self.ideal_alpha = ideal_span(scenario.swarm.law.order) / settling_time
         """The α with which a robot that hears the source settles on time."""
         self.work = 0.0
         self.quickest = math.inf
         """The shortest settling time seen."""
-        self.trial_ticks = math.ceil(1.5 * settling_time * SECOND / scenario.swarm.period)
 
     def match(self, shape: dict[str, Any], alpha: float) -> Candidate | None:
         """Return ``shape`` with the least α found to settle on time, searching from ``alpha``."""
-        goal, best = self.settling_time, None
-        slow, quick, before, misses = 0.0, math.inf, math.inf, 0
-        for _ in range(9):
-            law = {**shape, "alpha": (alpha := float(f"{alpha:.4g}"))}
-            swarm = self._with_margin(law)
-            if swarm is None:
-                if not slow:
-                    break
-                quick, misses = alpha, misses + 1
-            else:
-                step = self.step(swarm, self.trial_ticks)
-                took = step.settling_time
-                self.quickest = min(self.quickest, math.inf if took is None else took)
-                if took is not None and took <= goal:
-                    best, quick = (law, swarm, step), alpha
-                    if took >= _EARLY * goal or not took:
-                        break
-                else:
-                    slow = alpha
-                    misses += best is None and (took is None or took > 0.995 * before)
-                ratio = 2.5 if took is None else took / (goal * (1 + _EARLY) / 2)
-                alpha *= ratio ** (3 if took and best is None and before < math.inf else 1)
-                before = took or math.inf
-            if misses == 3 or quick < 1.004 * slow:
-                break
-            if not slow < alpha < quick:
-                alpha = math.sqrt(slow * quick)
-        if best is None:
+        goal = self.settling_time
+
+        def attempt(alpha: float) -> Metrics | None:
+            swarm = self._with_margin({**shape, "alpha": alpha})
+            return None if swarm is None else self._run(swarm, TRIAL * goal)
+
+        steps = match(attempt, alpha, _EARLY * goal, goal)
+        times = {
+            a: step.settling_time for a, step in steps.items() if step.settling_time is not None
+        }
+        self.quickest = min([self.quickest, *times.values()])
+        if not (on_time := [a for a, took in times.items() if took <= goal]):
             return None
-        law, swarm, step = best
-        run = step if self.stepped else self.run(swarm)
+        law, step = {**shape, "alpha": min(on_time)}, steps[min(on_time)]
+        swarm = self._whole.replace({"law": law}).swarm
+        run = step if self.stepped else self._run(swarm, self.scenario.spec.duration)
         return Candidate(law, step, run, len([*hop_growth(swarm, self.layout), *run.warnings]))
 
-    def step(self, swarm: Swarm, ticks: int) -> Metrics:
-        """Simulate the scenario's step, or else one as large as its source, free of limits."""
-        if not self.stepped:
-            to = np.eye(swarm.source.axes)[0] * (swarm.source.reach or 1.0)
-            free = {plant: replace(plant, max_input=None) for plant in set(swarm.plants)}
-            swarm = replace(
-                swarm,
-                source=Step(to),
-                starts=swarm.offsets,
-                plants=tuple(free[plant] for plant in swarm.plants),
-                bases=swarm.bases
-                and tuple(replace(b, max_speed=np.inf, drive="holonomic") for b in swarm.bases),
-            )
-        return self.run(replace(swarm, ticks=ticks))
+    def in_full(self, candidate: Candidate, duration: float) -> Candidate:
+        """Return a candidate with the figures of a run of ``duration`` seconds."""
+        run = self._run(self._whole.replace({"law": candidate.law}).swarm, duration)
+        return replace(candidate, step=run if self.stepped else candidate.step, run=run)
 
-    def run(self, swarm: Swarm) -> Metrics:
-        """Simulate a swarm without its faults."""
-        swarm = replace(swarm, faults=())
-        self.work += swarm.ticks * tick_cost(swarm)
-        return measure(swarm, sampled_blocks(swarm))
+    def _run(self, swarm: Swarm, seconds: float) -> Metrics:
+        self.work += seconds * SECOND / swarm.period * tick_cost(swarm)
+        return run_for(swarm, seconds)
 
     def _with_margin(self, law: dict[str, Any]) -> Swarm | None:
         """Return the swarm under a law, if it is stable with the margin and in continuous time."""
         try:
-            scenario = self.scenario.replace({"law": law})
+            scenario = self._step.replace({"law": law})
         except InputError:
             return None
         network, trials = scenario.spec.network, Trials(scenario, self.layout, WORK)

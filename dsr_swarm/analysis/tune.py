@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from dsr_swarm.analysis.candidates import MARGIN, Bench, Candidate
+from dsr_swarm.analysis.candidates import MARGIN, TRIAL, Bench, Candidate
 from dsr_swarm.analysis.check import check
 from dsr_swarm.analysis.judge import tick_cost
 from dsr_swarm.analysis.verdict import Verdict
@@ -14,7 +14,7 @@ from dsr_swarm.core.errors import InputError, RunError
 from dsr_swarm.core.measures.cohesion import BAND
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.scenario import limits
-from dsr_swarm.scenario.scenario import Scenario
+from dsr_swarm.scenario.scenario import Scenario, swarm_of
 
 Shape: TypeAlias = dict[str, Any]
 """A ``law`` section without α."""
@@ -52,25 +52,32 @@ def tune(
     settling_time: float,
     *,
     max_input: float | None = None,
-    progress: Callable[[float], None] = lambda share: None,
+    progress: Callable[[float], None] | None = None,
 ) -> Tuning:
     """Search for the most cohesive law that settles a step in ``settling_time`` seconds.
 
     Every candidate is simulated with the scenario's noise, network and limits, and must keep a
     margin of stability. Raises ``RunError`` with the reason if none fits.
+
+    >>> from dsr_swarm import load, simulate
+    >>> tuning = tune(load("starter", {"network.rate": 10}), 4, max_input=1.5)
+    >>> metrics = simulate(tuning.scenario).metrics
+    >>> metrics.settling_time <= 4, metrics.max_input <= 1.5
+    (True, True)
     """
+    swarm = swarm_of(scenario)
     if not 0 < settling_time <= limits.DURATION / 2:
         raise InputError(f"the settling time must be above 0 and at most {limits.DURATION / 2:g} s")
     if max_input is not None and not max_input > 0:
         raise InputError(f"the input limit must be positive, not {max_input:g}")
-    bench = Bench(scenario, settling_time)
-    ticks = max(bench.trial_ticks, scenario.swarm.ticks)
+    ticks = max(math.ceil(TRIAL * settling_time * SECOND / swarm.period), swarm.ticks)
     if ticks * tick_cost(scenario.swarm) > 2.5 * _WORK:
         raise InputError(
             f"one trial takes {ticks:,} ticks, which is too slow for a search;"
             " tune with a lower network.rate or duration, or with fewer robots"
         )
-    search = _Search(bench, max_input or math.inf, progress)
+    bench = Bench(scenario, settling_time)
+    search = _Search(bench, max_input or math.inf, progress or (lambda share: None))
     for kind, share in _SHARES.items():
         search.explore(kind, share * _WORK)
     fitting = [c for c in search.ranked() if c.run.max_input <= search.limit]
@@ -78,12 +85,12 @@ def tune(
         tuned = scenario.replace(
             {"law": candidate.law, "duration": max(scenario.spec.duration, 2 * settling_time)}
         )
-        step = bench.step(tuned.swarm, tuned.swarm.ticks if bench.stepped else bench.trial_ticks)
-        run = step if bench.stepped else bench.run(tuned.swarm)
+        chosen = bench.in_full(candidate, tuned.spec.duration)
+        step, run = chosen.step, chosen.run
         on_time = step.settling_time is not None and step.settling_time <= settling_time
         if on_time and run.max_input <= search.limit and (verdict := check(tuned)).stable_sampled:
             best = {c.law["kind"]: c for c in reversed(fitting[fitting.index(candidate) :])}
-            chosen = best[candidate.law["kind"]] = replace(candidate, step=step, run=run)
+            best[candidate.law["kind"]] = chosen
             rivals = sorted(best.values(), key=lambda c: (c is not chosen, search.score(c)))
             cut = ["the search ended at its work limit, so better gains may exist"] * search.cut
             return Tuning(tuned, chosen, verdict, tuple(rivals), (*verdict.warnings, *cut))

@@ -1,15 +1,13 @@
 """``dsr-swarm compare``."""
 
 import argparse
-from collections.abc import Mapping
+import textwrap
 
-from dsr_swarm.analysis.compare import UNMATCHED, UNSTABLE, Entry, Matcher
+from dsr_swarm.analysis.compare import Comparison, Entry, compare
+from dsr_swarm.analysis.matcher import UNMATCHED, UNSTABLE
 from dsr_swarm.cli.options import add_out, add_scenario, scenario_of
 from dsr_swarm.cli.output import print_columns, print_json, progress_bar, warn
-from dsr_swarm.core.laws import LAWS
-from dsr_swarm.core.result import Metrics
 from dsr_swarm.recording.folder import REPORT, claim_folder
-from dsr_swarm.simulation.simulate import Run, evaluate, simulate
 
 _GAINS = {"alpha": "α", "beta": "β", "tau": "τ", "omega": "Ω"}
 
@@ -25,55 +23,46 @@ def execute(args: argparse.Namespace) -> int:
     scenario = scenario_of(args)
     if args.out:
         claim_folder(args.out, overwrite=args.overwrite, parts=[REPORT])
-    entries: dict[str, Entry] = {}
-    figures: dict[str, Metrics] = {}
-    runs: dict[str, Run] = {}
-    with progress_bar(scenario.name, len(LAWS)) as show:
-        matcher = Matcher(scenario)
-        for kind in LAWS:
-            entry = entries[kind] = matcher.entry(kind)
-            if args.out:
-                flawed = entry.outcome in (UNMATCHED, UNSTABLE)
-                run = runs[kind + f" ({entry.outcome})" * flawed] = simulate(entry.scenario)
-                figures[kind] = run.metrics
-            else:
-                figures[kind] = evaluate(entry.scenario)
-            show(len(entries))
+    with progress_bar(scenario.name, 1.0) as show:
+        comparison = compare(scenario, trajectories=bool(args.out), progress=show)
+    laws = comparison.laws
     if args.out:
         from dsr_swarm.report.page import write_comparison
 
-        page = write_comparison(args.out, runs)
-    warnings = [*matcher.warnings, *(f"{k}: {w}" for k, m in figures.items() for w in m.warnings)]
-    if matcher.settling_time > scenario.spec.duration:
-        warnings.append(f"a step takes {matcher.settling_time:.4g} s to settle; raise the duration")
-    warn(warnings)
-    if args.json:
-        laws = {
-            kind: {
-                "outcome": entry.outcome,
-                "law": entry.scenario.spec.law.model_dump(exclude_none=True),
-                "step_settling_time": entry.settling_time,
-                **figures[kind].to_dict(),
-            }
-            for kind, entry in entries.items()
+        runs = {
+            name + f" ({laws[name].outcome})" * (laws[name].outcome in (UNMATCHED, UNSTABLE)): run
+            for name, run in comparison.runs.items()
         }
-        print_json({"settling_time": matcher.settling_time, "laws": laws, "warnings": warnings})
+        page = write_comparison(args.out, runs)
+    warn(comparison.warnings)
+    if args.json:
+        print_json(comparison.to_dict())
     else:
-        print(f"{scenario.name}, with each law set to settle in {matcher.settling_time:.4g} s")
-        _print_table(entries, figures)
+        _print(scenario.name, comparison)
         if args.out:
             print(f"wrote {page}")
-    return 1 if entries[scenario.spec.law.kind].outcome == UNSTABLE else 0
+    own = next(entry for entry in laws.values() if entry.scenario is scenario)
+    return 1 if own.outcome == UNSTABLE else 0
 
 
-def _print_table(entries: Mapping[str, Entry], figures: Mapping[str, Metrics]) -> None:
-    columns = {}
-    for kind, entry in entries.items():
-        law, took = entry.scenario.spec.law, entry.settling_time
-        column = {"outcome": entry.outcome}
-        for gain, symbol in _GAINS.items():
-            column[symbol] = "" if getattr(law, gain) is None else f"{getattr(law, gain):.4g}"
-        column["a step settles in"] = "not settled" if took is None else f"{took:.4g} s"
-        columns[kind] = column | figures[kind].rows()
-        del columns[kind]["robots"]
-    print_columns(columns)
+def _print(name: str, comparison: Comparison) -> None:
+    print(f"{name}, with each law set to settle in {comparison.settling_time:.4g} s")
+    print_columns({law: _column(entry) for law, entry in comparison.laws.items()})
+    for law, entry in comparison.laws.items():
+        if entry.reason:
+            print(textwrap.fill(f"{law}: {entry.reason}", 100, subsequent_indent="  "))
+
+
+def _column(entry: Entry) -> dict[str, str]:
+    law, took, metrics = entry.scenario.spec.law, entry.settling_time, entry.metrics
+    column = {"outcome": entry.outcome}
+    for gain, symbol in _GAINS.items():
+        column[symbol] = "" if getattr(law, gain) is None else f"{getattr(law, gain):.4g}"
+    column["a step settles in"] = "not settled" if took is None else f"{took:.4g} s"
+    column |= metrics.rows()
+    del column["robots"]
+    if entry.outcome == UNSTABLE:
+        return {label: text.replace("not settled", "diverges") for label, text in column.items()}
+    if metrics.settling_time is None and entry.scenario.swarm.source.final is not None:
+        column["settling time"] = f"not within {metrics.duration:.4g} s"
+    return column

@@ -1,8 +1,9 @@
 import pytest
 from support import LOCAL, REFERENCE, cli, cli_json, sets
 
-from dsr_swarm import build, load
-from dsr_swarm.analysis.compare import Matcher
+from dsr_swarm import build, check, load
+from dsr_swarm.analysis.compare import compare
+from dsr_swarm.analysis.matcher import Matcher
 from dsr_swarm.core.laws import LAWS
 from dsr_swarm.simulation.simulate import evaluate
 
@@ -71,3 +72,38 @@ def test_noise_lengthens_the_window_of_dsr_local_and_does_not_upset_the_match():
 def test_there_is_no_match_for_an_unstable_scenario():
     ring = build(**REFERENCE["stability"]["directed_ring_of_5"]["scenario"])
     assert "is unstable" in Matcher(ring).warnings[0]
+
+
+def wheel(spokes):
+    """A two-way hub with a long tail: its quickest mode caps the gains, far above its slowest."""
+    edges = [("hub", f"s{k}") for k in range(spokes)] + [("hub", "t0")]
+    edges += [(f"t{k}", f"t{k + 1}") for k in range(4)]
+    graph = {"edges": edges, "directed": False, "pinned": ["t4"]}
+    return build(graph, law={"kind": "dsr_local", "alpha": 1}, network={"rate": 10}, duration=60)
+
+
+def test_a_law_that_cannot_be_matched_is_shown_at_its_best_stable_gain():
+    comparison = compare(wheel(12), trajectories=False)
+    slow = comparison.laws["consensus"]
+    alpha = slow.scenario.spec.law.alpha
+    assert (slow.outcome, check(slow.scenario).stable_sampled) == ("unmatched", True)
+    assert not check(slow.scenario.replace({"law.alpha": 1.2 * alpha})).stable_sampled
+    took = evaluate(slow.scenario.replace({"duration": 600})).settling_time
+    assert slow.settling_time == pytest.approx(took)
+    assert f"takes {took:.4g} s" in slow.reason
+    assert "diverges with α" in slow.reason
+    lowered = comparison.laws["dsr"]
+    assert "the paper's rule gives" in lowered.reason
+    assert check(lowered.scenario).stable_sampled
+
+
+def test_a_slow_instability_gets_no_settling_time():
+    grid = {"generator": {"kind": "grid", "robots": 25}}
+    law = {"kind": "dsr", "alpha": 0.53, "beta": 100, "tau": 0.075}
+    scenario = build(grid, law=law, network={"latency": 0.015}, duration=11)
+    assert evaluate(scenario).settling_time is not None
+    comparison = compare(scenario)
+    own = comparison.to_dict()["laws"]["dsr"]
+    assert (own["outcome"], own["step_settling_time"]) == ("unstable", None)
+    assert (own["settling_time"], own["deviation"]) == (None, None)
+    assert comparison.runs["dsr"].metrics.settling_time is None

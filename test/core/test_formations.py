@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from dsr_swarm import load, simulate
-from dsr_swarm.analysis.compare import Matcher
+from dsr_swarm.analysis.matcher import Matcher
 from dsr_swarm.core.bodies.bases import Base, Chassis, Fleet
 from dsr_swarm.core.formations import FORMATIONS, formation_offsets
 from dsr_swarm.scenario.bundled import bundled_scenarios

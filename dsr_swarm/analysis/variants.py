@@ -1,0 +1,53 @@
+"""A scenario with something taken away, to study the rest."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dsr_swarm.core.sources import Step
+from dsr_swarm.scenario import limits
+from dsr_swarm.scenario.scenario import Scenario
+
+NO_FAULTS = {"faults": None}
+NO_NOISE = {"plant.noise": None, "base.noise": 0.0}
+NO_LIMITS = {
+    "plant.max_input": None,
+    "base.max_speed": limits.MAGNITUDE,
+    "base.max_turn_rate": limits.MAGNITUDE,
+    "base.drive": "holonomic",
+}
+IN_THE_OPEN = {"arena": None, "start": None}
+"""Every robot starts at its place, and nothing is in its way."""
+
+_OWN = ("plant", "base", "start")
+"""What a robot can have of its own."""
+
+
+def vary(scenario: Scenario, *changes: Mapping[str, Any]) -> Scenario:
+    """Return a scenario with dotted keys changed, also for robots that have values of their own.
+
+    A key of a section that the scenario lacks is passed over.
+
+    >>> from dsr_swarm import load
+    >>> noisy = load("starter", {"robots.r2.plant.noise": 0.1})
+    >>> vary(noisy, NO_NOISE).swarm.plants[1].noise
+    0.0
+    """
+    spec, settings = scenario.spec, {}
+    robots = spec.model_dump(include={"robots"}, exclude_none=True).get("robots", {})
+    for key, value in (item for change in changes for item in change.items()):
+        section, _, rest = key.partition(".")
+        if getattr(spec, section, None) is not None or (section == "base" and scenario.swarm.bases):
+            settings[key] = value
+        for robot in robots.values() if section in _OWN else ():
+            if section in robot:
+                robot[section] = {**robot[section], rest: value} if rest else value
+    return scenario.replace({**settings, "robots": robots or None})
+
+
+def on_a_step(scenario: Scenario) -> Scenario:
+    """Return the scenario's step, or else one as large as its source and free of limits."""
+    source = scenario.swarm.source
+    if isinstance(source, Step):
+        return vary(scenario, NO_FAULTS)
+    step = {"kind": "step", "to": [source.reach or 1.0] + [0.0] * (source.axes - 1)}
+    return vary(scenario, NO_FAULTS, NO_LIMITS, IN_THE_OPEN, {"source": step})
