@@ -12,6 +12,9 @@ from dsr_swarm.core.network import Network
 from dsr_swarm.core.obstacles import Obstacles
 from dsr_swarm.core.timing import SECOND
 
+THERE = 0.05
+"""A robot this many metres from its place has arrived."""
+
 _BEAT = SECOND // 20
 """Beacons go out about this often, or at every tick if ticks are longer."""
 

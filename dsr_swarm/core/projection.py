@@ -15,6 +15,11 @@ def dot(one: Array, other: Array) -> Array:
     return total
 
 
+def norm(vectors: Array) -> Array:
+    """Return lengths along the last dimension, rounded alike however many rows there are."""
+    return np.sqrt(dot(vectors, vectors))
+
+
 def nearest(wanted: Array, normals: Array, bounds: Array) -> Array:
     """Return for each row the v nearest to ``wanted`` with ``normals`` · v ≤ ``bounds``.
 

@@ -12,7 +12,10 @@ from dsr_swarm.core.projection import dot
 from dsr_swarm.core.timing import SECOND
 
 BLUR, AWAY = -2, -1
-"""A beacon is a position, how far off that may be, and how far the robot is from its place."""
+"""A beacon is a position, how far off that may be, and how far the robot is from its place.
+
+That distance is negative for a robot that has stopped.
+"""
 
 NEVER = -FOREVER // 2
 """When a beacon that does not exist was sent."""
@@ -54,8 +57,8 @@ class Beacons:
         self._ring = np.zeros((depth, robots, rules.axes + 2))
         self._sent = np.full((depth, robots), NEVER)
         self._last, self._last_sent = np.zeros_like(self._ring[0]), np.full(robots, NEVER)
-        self.until = np.full(robots, NEVER)
-        """When each robot comes to rest, unless more is heard of it."""
+        self.leeway = np.zeros(robots, dtype=np.int64)
+        """For how long each robot may have moved beyond the timeout after its last beacon."""
         self.unknown = np.ones(robots, dtype=bool)
         """The robots that no beacon has come from yet."""
         for row, name in enumerate(rules.names if rules.absent else ()):
@@ -75,13 +78,16 @@ class Beacons:
         robots, slot = robots[real], self._count % len(self._sent)
         self._ring[slot, robots] = self._last[robots] = beacons[real]
         self._sent[slot, robots] = self._last_sent[robots] = sent
-        self.until[robots], self.unknown[robots] = sent + self._network.timeout, False
+        self.unknown[robots] = False
 
-    def sightings(self, now: int, rows: Ints, positions: Array, blur: float) -> Sightings:
-        """Return what some rows, whose positions are off by up to ``blur``, have heard."""
-        overdue = np.minimum(self.until, now) - self._last_sent - self._network.timeout
-        extra = self._last[:, BLUR] + self._rules.speeds * np.maximum(overdue, 0) / SECOND
-        sight = self._sight + blur + max(float((extra - 2 * self._rules.blurs).max()), 0.0)
+    def complete(self, now: int) -> bool:
+        """Return whether a beacon of every robot can have come through by now."""
+        return not self.unknown.any() and now >= self._network.latency and self._network.loss < 1
+
+    def sightings(self, now: int, rows: Ints, positions: Array) -> Sightings:
+        """Return what some rows at these positions have heard."""
+        extra = self._last[:, BLUR] + self._rules.speeds * self.leeway / SECOND
+        sight = self._sight + max(float((extra - 2 * self._rules.blurs).max()), 0.0)
         near, others = _within(positions[rows], self._last[:, :BLUR], sight)
         apart = self._own[rows[near]] != others
         rows, others = rows[near][apart], others[apart]
@@ -100,7 +106,8 @@ class Beacons:
                 pairs, source = pairs[heard], (slots[due[heard].argmax(axis=1)], senders[heard])
                 beacons[pairs], sent[pairs] = self._ring[source], self._sent[source]
                 unheard[pairs] = False
-        moved = np.minimum(self.until[others], now + self._period) - sent
+        rests = self._last_sent[others] + self._network.timeout
+        moved = np.minimum(rests, now + self._period) - sent + self.leeway[others]
         reach = beacons[:, BLUR] + self._rules.speeds[others] * moved / SECOND
         return Sightings(rows, others, beacons, reach, unheard, gone)
 
@@ -110,7 +117,7 @@ class Beacons:
         trace = getattr(network, "trace", None)
         if not (network.loss or network.jitter or trace is not None):
             return network.latency
-        pairs = (receivers * len(self.until) + senders).astype(np.uint64)
+        pairs = (receivers * len(self.unknown) + senders).astype(np.uint64)
         keys = _mixed(pairs + _mixed(np.array([network.seed], dtype=np.uint64)))[:, None]
         bits = _mixed(keys + _mixed(numbers.astype(np.uint64)))
         luck, share = (bits >> np.uint64(32)) / 2.0**32, (bits & np.uint64(2**32 - 1)) / 2.0**32

@@ -1,0 +1,72 @@
+"""Getting past what blocks a robot. Nothing here bears on safety: the fences have the last word."""
+
+import numpy as np
+
+from dsr_swarm.core.arrays import Array, Mask
+from dsr_swarm.core.avoid_rules import THERE, Avoid
+from dsr_swarm.core.projection import dot, norm
+from dsr_swarm.core.tick.fences import WALL, right_of
+from dsr_swarm.core.tick.surroundings import Surroundings
+from dsr_swarm.core.timing import SECOND
+
+_SIDESTEP = 2.0
+"""Blocked by a robot, one steps to the right at this multiple of the speed that it is denied."""
+
+_TURN_RATE, _PRESSURE = 8.0, 0.25
+"""Along a fixed thing, a robot turns (rad/s) until only this share of its speed is denied."""
+
+_FULL_TURN, _DEAD_END = 3.0, 2.0
+"""It turns at most so far (rad), and tries the other side if it meets a wall beyond the second."""
+
+_PATIENCE = 6 * SECOND
+"""A robot that is held back for this long, and gets no nearer to its place, is stuck."""
+
+
+class Detours:
+    """The way that each of some rows takes around things, and whether it leads anywhere."""
+
+    def __init__(self, rules: Avoid, rows: int, period: int) -> None:
+        self._rules, self._period, self._braking = rules, period, rules.braking(period)
+        self._turns, self._progress = np.zeros((2, rows))
+        self._held = np.zeros(rows, dtype=np.int64)
+        self._causes = np.full(rows, WALL)
+
+    def wish(self, wanted: Array, errors: Array, around: Surroundings) -> Array:
+        """Return the velocity to ask for in place of the wanted one."""
+        if self._turns.any():
+            turns, right = self._turns[:, None], right_of(wanted) * norm(wanted)[:, None]
+            wanted = wanted * np.cos(turns) + right * np.sin(turns)
+        wish = around.fences.allowed(wanted, self._braking)
+        denied, shares = wanted - wish, np.zeros(len(wish))
+        rows = np.flatnonzero(norm(denied) > 1e-9)
+        if len(rows):
+            causes = self._causes[rows] = around.fences.culprits(wanted, self._braking)[rows]
+            fixed, middles = around.fixed(rows, causes)
+            turns, sizes = self._turns[rows], norm(denied[rows])
+            steps = _SIDESTEP * sizes * (~fixed & (turns == 0))
+            wish[rows] += right_of(denied[rows]) * steps[:, None]
+            shares[rows] = (steps == 0) * ~around.taken[rows] * sizes / norm(wanted[rows])
+            shorter = np.where(dot(right_of(errors[rows, :2]), middles) > 1e-6, -1e-9, 1e-9)
+            dead_end = (causes == WALL) & (np.abs(turns) > _DEAD_END)
+            self._turns[rows] = np.where(turns == 0, shorter, np.where(dead_end, -turns, turns))
+        change = _TURN_RATE * (shares - _PRESSURE) * min(self._period / SECOND, 0.1)
+        self._turns = np.sign(self._turns) * np.clip(np.abs(self._turns) + change, 0, _FULL_TURN)
+        return wish + around.push
+
+    def watch(self, velocity: Array, errors: Array, hindered: Mask) -> None:
+        """Count for how long each robot has been hindered without getting nearer to its place."""
+        away = norm(errors)
+        self._progress += dot(velocity, errors) / np.maximum(away, THERE) * self._period / SECOND
+        free = (away <= THERE) | (self._progress > self._rules.safe_distance / 2)
+        self._held += self._period * hindered
+        self._progress[free], self._held[free] = 0.0, 0
+
+    def stuck(self) -> dict[int, str]:
+        """Return for each row that is stuck what blocked it last."""
+        rows = np.flatnonzero(self._held >= _PATIENCE).tolist()
+        return {row: self._name(int(self._causes[row])) for row in rows}
+
+    def _name(self, cause: int) -> str:
+        if cause == WALL:
+            return "the arena's wall"
+        return self._rules.names[cause] if cause > WALL else f"obstacles[{-2 - cause}]"

@@ -1,0 +1,93 @@
+"""What is around each robot at one tick: what fences it in, and what it should make room for."""
+
+import numpy as np
+
+from dsr_swarm.core.arrays import Array, Ints, Mask
+from dsr_swarm.core.avoid_rules import THERE, Avoid
+from dsr_swarm.core.projection import norm
+from dsr_swarm.core.tick.beacons import AWAY, BLUR, Sightings
+from dsr_swarm.core.tick.fences import WALL, Fences, obstacle_fences, robot_fences, wall_fences
+from dsr_swarm.core.timing import SECOND
+
+
+class Surroundings:
+    """Those of the swarm's robots ``own``, made anew by :meth:`survey`."""
+
+    fences: Fences
+    push: Array
+    """The velocity with which each robot backs off, or gives way."""
+    taken: Mask
+    """Whose place is too close to something that will not move."""
+
+    def __init__(self, rules: Avoid, own: Ints, period: int) -> None:
+        self._rules, self._own, self._braking = rules, own, rules.braking(period)
+        self._speeds = rules.speeds[own]
+        self._steps = self._speeds * period / SECOND
+        self._crowded = np.ones(len(own), dtype=bool)
+
+    def survey(
+        self, seen: Sightings, looking: Mask, positions: Array, blurs: Array, errors: Array
+    ) -> None:
+        """Take what the ``looking`` rows have heard. ``errors`` lead to the robots' places."""
+        rules, far = self._rules, self._speeds * self._braking
+        self._positions, self.push = positions, np.zeros_like(positions)
+        self.taken = np.zeros(len(positions), dtype=bool)
+        parts = self._among_robots(seen, looking, blurs, errors)
+        keep, fixed = rules.safe_distance / 2 + blurs + self._steps, []
+        if rules.obstacles is not None:
+            fixed.append(obstacle_fences(rules.obstacles, positions, keep, far))
+            rows, places = fixed[0].rows, (positions + errors)[fixed[0].rows]
+            self.taken[rows] |= rules.obstacles.distances(places).min(axis=1) < keep[rows] - THERE
+        if rules.arena is not None:
+            fixed.append(wall_fences(rules.arena, positions, keep, far))
+            self.taken |= rules.arena.room(positions + errors) < keep - THERE
+        for part in fixed:
+            self._repel(part.rows, part.normals, np.maximum(-part.slack, 0.0) / self._braking)
+        self.fences = Fences.join(parts + fixed)
+
+    def fixed(self, rows: Ints, causes: Ints) -> tuple[Mask, Array]:
+        """Return whether what blocks some rows will stay put, and the level way to its middle."""
+        middles = self._positions[rows, :2]
+        robots, obstacles = causes > WALL, causes < WALL
+        keys = rows[robots] * len(self._rules.names) + causes[robots]
+        pairs, fixed = np.searchsorted(self._keys, keys), ~robots
+        middles[robots], fixed[robots] = self._seen[pairs, :2], self._still[pairs]
+        if self._rules.obstacles is not None:
+            middles[obstacles] = self._rules.obstacles.centres[-2 - causes[obstacles]]
+        return fixed, middles - self._positions[rows, :2]
+
+    def _among_robots(
+        self, seen: Sightings, looking: Mask, blurs: Array, errors: Array
+    ) -> list[Fences]:
+        rows, safe = seen.rows, self._rules.safe_distance
+        self._keys, self._seen = rows * len(self._rules.names) + seen.others, seen.beacons[:, :BLUR]
+        self._still = seen.gone | (seen.beacons[:, AWAY] < 0)
+        gaps = self._seen - self._positions[rows]
+        twins = np.flatnonzero(norm(gaps) < 1e-9)
+        if len(twins):  # robots on one spot agree on a direction
+            apart = _spoke(seen.others[twins]) - _spoke(self._own[rows[twins]])
+            gaps[twins, :2] = 1e-6 * apart
+        distances, reach, keep = norm(gaps), seen.reach + blurs[rows], safe + self._steps[rows]
+        if self._crowded.any():  # those that start too close could never be sure of a way out
+            breached = distances < safe
+            self._crowded &= ~looking | np.isin(np.arange(len(looking)), rows[breached])
+            reach[breached & self._crowded[rows]] = 0.0
+        self.taken[rows[self._still & (norm(gaps - errors[rows]) < keep + reach - THERE)]] = True
+
+        away = norm(errors)[rows]
+        asked = (away < safe) & (seen.beacons[:, AWAY] > away + THERE) & ~seen.gone
+        room = self._speeds[rows] - np.maximum(distances - reach - keep, 0.0) / self._braking
+        near = room > 0
+        speeds = asked * room + np.maximum(keep + blurs[rows] - distances, 0.0) / self._braking
+        self._repel(rows[near], gaps[near] / distances[near, None], speeds[near])
+        return robot_fences(rows[near], seen.others[near], gaps[near], reach[near], keep[near])
+
+    def _repel(self, rows: Ints, normals: Array, speeds: Array) -> None:
+        np.subtract.at(self.push, rows, normals * speeds[:, None])
+
+
+def _spoke(robots: Ints) -> Array:
+    """Return a point for each robot, as the seeds of a sunflower lie."""
+    turns = robots * np.pi * (3 - np.sqrt(5))
+    points: Array = np.sqrt(robots)[:, None] * np.column_stack([np.cos(turns), np.sin(turns)])
+    return points
