@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from math import comb, factorial
+from typing import Any
 
 from dsr_swarm.core.arrays import Array, State
 from dsr_swarm.core.timing import SECOND
@@ -13,10 +14,13 @@ def taylor(order: int, span: int) -> tuple[float, ...]:
     return tuple((span / SECOND) ** k / factorial(k) for k in range(order + 1))
 
 
-def advance(state: State, command: Array, span: int) -> list[Array]:
-    """Return the exact state after ``command`` has acted for ``span`` nanoseconds."""
+def advance(state: State, command: Array, span: Any) -> list[Array]:
+    """Return the exact state after ``command`` has acted for ``span`` nanoseconds.
+
+    ``span`` is one number, or a column with one for each row.
+    """
     order = len(state)
-    steps = taylor(order, span)
+    steps = (taylor if isinstance(span, int) else taylor.__wrapped__)(order, span)
     advanced = []
     for k in range(order):
         value = steps[order - k] * command

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from dsr_swarm.core.tick.links import LinkHealth
+from dsr_swarm.core.tick.bundle import LinkHealth
 from dsr_swarm.scenario.names import ros_name
 
 COUNTS = ("received", "missed", "stale", "invalid", "outages")

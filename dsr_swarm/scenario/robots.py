@@ -10,9 +10,13 @@ from dsr_swarm.core.bodies.bases import Base
 from dsr_swarm.core.bodies.plants import Plant
 from dsr_swarm.core.formations import formation_offsets
 from dsr_swarm.core.graph import Graph
+from dsr_swarm.core.laws import Law
+from dsr_swarm.core.sources import Source
 from dsr_swarm.scenario.base_spec import BaseSpec, build_base
 from dsr_swarm.scenario.problems import Field, FieldError
+from dsr_swarm.scenario.source_spec import SourceSpec
 from dsr_swarm.scenario.spec import PlantSpec, RobotSpec, ScenarioSpec
+from dsr_swarm.scenario.timing import build_law
 from dsr_swarm.scenario.topology import row_of
 
 
@@ -70,6 +74,40 @@ def _polynomial(terms: list[float], field: Field) -> tuple[float, ...]:
     if not trimmed or abs(trimmed[0]) < 1e-12 * max(1.0, *map(abs, trimmed)):
         raise FieldError(field, "needs a leading coefficient that is not zero or nearly so")
     return trimmed
+
+
+def build_laws(spec: ScenarioSpec, graph: Graph, law: Law) -> tuple[Law, ...] | None:
+    """Return each robot's law, or None if all have the common one. Equal gains share a law."""
+    made, own = {spec.law.model_dump_json(): law}, {}
+    for row, robot, field in _entries(spec, graph):
+        if robot.law is not None:
+            gains = spec.law.model_copy(update=robot.law.model_dump(exclude_none=True))
+            if (key := gains.model_dump_json()) not in made:
+                made[key] = build_law(gains, law.order, law.period, (*field, "law"))
+            own[row] = made[key]
+    return tuple(own.get(row, law) for row in range(len(graph))) if len(made) > 1 else None
+
+
+def build_disturbances(spec: ScenarioSpec, graph: Graph, axes: int) -> dict[str, Source]:
+    """Return the signal that is added to each disturbed robot's input."""
+    return {
+        graph.names[row]: build_disturbance(robot.disturbance, axes, (*field, "disturbance"))
+        for row, robot, field in _entries(spec, graph)
+        if robot.disturbance is not None
+    }
+
+
+def build_disturbance(spec: SourceSpec, axes: int, field: Field) -> Source:
+    """Return one robot's disturbance."""
+    if spec.kind == "route":
+        raise FieldError(field, "a route is for the source alone; use waypoints here")
+    try:
+        signal = spec.build()
+    except FieldError as error:
+        raise FieldError((*field, *error.field[1:]), str(error).partition(": ")[2]) from None
+    if signal.axes != axes:
+        raise FieldError(field, f"has {signal.axes} axes; give it the source's {axes}")
+    return signal
 
 
 def build_bases(

@@ -26,7 +26,7 @@ from dsr_swarm.scenario.formation_spec import FormationSpec
 from dsr_swarm.scenario.graph_spec import GraphSpec
 from dsr_swarm.scenario.source_spec import SourceSpec
 from dsr_swarm.scenario.sources import source_spec
-from dsr_swarm.scenario.space import ArenaSpec, Frame
+from dsr_swarm.scenario.space import ArenaSpec, Frame, ObstacleSpec
 from dsr_swarm.scenario.trace_spec import TraceSpec
 
 VERSION = 1
@@ -54,14 +54,34 @@ class PlantSpec(Section):
     noise: NotNegative | None = None
 
 
-class LawSpec(Section):
-    """``law``."""
+class GainsSpec(Section):
+    """``law`` of one robot, which takes what it leaves out from the common one."""
 
-    kind: Annotated[str, one_of(LAWS)]
-    alpha: Positive
+    alpha: Positive | None = None
     beta: Positive | None = None
     tau: Span | None = None
     omega: Positive | None = None
+    predict: Span | None = None
+    lag: Time | None = None
+
+
+class _Kind(Section):
+    kind: Annotated[str, one_of(LAWS)]
+
+
+class LawSpec(GainsSpec, _Kind):
+    """``law``, with its ``kind`` first."""
+
+    alpha: Positive
+
+
+class LinkSpec(Section):
+    """One entry of ``network.links``."""
+
+    link: Annotated[list[Name], Field(min_length=2, max_length=2)]
+    latency: Time | None = None
+    jitter: Time | None = None
+    loss: Annotated[Number, between(0, 1)] | None = None
 
 
 class NetworkSpec(Section):
@@ -74,6 +94,8 @@ class NetworkSpec(Section):
     seed: Seed = 0
     timeout: Span | None = None
     trace: TraceSpec | None = None
+    range: Positive | None = None
+    links: Annotated[list[LinkSpec], Field(fail_fast=True)] | None = None
 
 
 class RobotSpec(Section):
@@ -83,6 +105,8 @@ class RobotSpec(Section):
     base: BaseSpec | None = None
     offset: Vector | None = None
     start: Vector | None = None
+    law: GainsSpec | None = None
+    disturbance: Annotated[SerializeAsAny[SourceSpec], BeforeValidator(source_spec)] | None = None
 
 
 class FaultSpec(Section):
@@ -101,6 +125,7 @@ class ScenarioSpec(Section):
     description: str | None = None
     frame: Frame | None = None
     arena: ArenaSpec | None = None
+    obstacles: Annotated[list[ObstacleSpec], Field(fail_fast=True)] | None = None
     graph: GraphSpec
     plant: PlantSpec = PlantSpec.model_construct(order=1)
     base: BaseSpec | None = None

@@ -1,25 +1,36 @@
 """A scenario worked out into the objects of the core."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from dsr_swarm.core.arena import Arena
 from dsr_swarm.core.arrays import Array, Mask
+from dsr_swarm.core.avoid_rules import Avoid
 from dsr_swarm.core.bodies.bases import Base
 from dsr_swarm.core.bodies.plants import Plant
 from dsr_swarm.core.graph import Graph
 from dsr_swarm.core.laws import Law
+from dsr_swarm.core.measures.clearance import Clearance
 from dsr_swarm.core.measures.cohesion import Cohesion
 from dsr_swarm.core.network import SOURCE, Fault, Network
+from dsr_swarm.core.obstacles import Obstacles
 from dsr_swarm.core.sources import Source
 from dsr_swarm.core.timing import nanoseconds
-from dsr_swarm.scenario.robots import build_bases, build_places, build_plants
-from dsr_swarm.scenario.space import build_arena
+from dsr_swarm.scenario.avoid_spec import build_avoid
+from dsr_swarm.scenario.problems import FieldError
+from dsr_swarm.scenario.robots import (
+    build_bases,
+    build_disturbances,
+    build_laws,
+    build_places,
+    build_plants,
+)
+from dsr_swarm.scenario.space import build_arena, build_obstacles
 from dsr_swarm.scenario.spec import ScenarioSpec
 from dsr_swarm.scenario.timing import build_law, build_network, count_ticks, limit_buffers
-from dsr_swarm.scenario.topology import build_faults, build_graph
+from dsr_swarm.scenario.topology import build_faults, build_graph, uses_link
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +53,11 @@ class Swarm:
     faults: tuple[Fault, ...]
     safe_distance: float | None
     arena: Arena | None = None
+    laws: tuple[Law, ...] | None = None
+    """Each robot's own law, if any has gains of its own."""
+    disturbances: Mapping[str, Source] = field(default_factory=dict)
+    obstacles: Obstacles | None = None
+    avoid: Avoid | None = None
 
     @classmethod
     def build(cls, spec: ScenarioSpec) -> "Swarm":
@@ -56,7 +72,12 @@ class Swarm:
         faults = build_faults(spec.faults or (), graph)
         if law.broadcast:
             faults = tuple(fault for fault in faults if fault.sender in (None, SOURCE))
-        return cls(
+        for row, link in enumerate(spec.network.links or ()):
+            uses_link(graph, link.link, ("network", "links", row, "link"))
+            if link.link[0] == SOURCE:
+                problem = "the source is heard without delay or loss; name two robots"
+                raise FieldError(("network", "links", row, "link"), problem)
+        swarm = cls(
             graph.broadcast() if law.broadcast else graph,
             law,
             source,
@@ -69,7 +90,12 @@ class Swarm:
             faults,
             spec.formation.safe_distance if spec.formation else None,
             build_arena(spec.arena, source.axes),
+            laws=build_laws(spec, graph, law),
+            disturbances=build_disturbances(spec, graph, source.axes),
+            obstacles=build_obstacles(spec.obstacles, source.axes),
         )
+        avoiding = spec.formation is not None and spec.formation.avoid
+        return replace(swarm, avoid=build_avoid(swarm)) if avoiding else swarm
 
     def cohesion(self) -> Cohesion:
         """Return fresh metrics, which leave out the robots that faults stop for good."""
@@ -81,6 +107,9 @@ class Swarm:
             self.starts,
             counted=~self.stranded(fault for fault in self.faults if fault.covers(end - 1)),
             safe_distance=self.safe_distance,
+            clearance=Clearance(self.obstacles, self.arena)
+            if self.obstacles or self.arena
+            else None,
         )
 
     def outage(self, faults: Iterable[Fault]) -> tuple[Mask, Mask, Mask]:

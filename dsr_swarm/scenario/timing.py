@@ -1,33 +1,53 @@
 """The law and the network of a scenario, at its rate and within the limits."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.core.graph import Graph
 from dsr_swarm.core.laws import LAWS, Gains, Law
-from dsr_swarm.core.network import Network
+from dsr_swarm.core.network import Impairment, Network
 from dsr_swarm.core.timing import SECOND, nanoseconds
 from dsr_swarm.scenario import limits
-from dsr_swarm.scenario.problems import FieldError
+from dsr_swarm.scenario.problems import Field, FieldError
 from dsr_swarm.scenario.spec import LawSpec, NetworkSpec
 
 
-def build_law(spec: LawSpec, order: int, period: int) -> Law:
+def build_law(spec: LawSpec, order: int, period: int, field: Field = ("law",)) -> Law:
     """Return the law, sampled every ``period`` nanoseconds."""
     for gain in LAWS[spec.kind].requires:
         if getattr(spec, gain) is None:
-            raise FieldError(("law", gain), f"is missing; the law {spec.kind} needs it")
+            raise FieldError((*field, gain), f"is missing; the law {spec.kind} needs it")
     try:
         law = LAWS[spec.kind](Gains(**spec.model_dump(exclude={"kind"})), order, period)
     except InputError as error:
-        raise FieldError(("law",), str(error)) from None
-    _limit_delay(("law", "tau"), law.memory // period // order)
+        raise FieldError(field, str(error)) from None
+    _limit_delay((*field, "tau"), law.memory // period // order)
     return law
 
 
 def build_network(spec: NetworkSpec, period: int) -> Network:
     """Return the impairments. The default timeout is 0.5 s or ten ticks, plus the longest delay."""
-    latency, jitter = nanoseconds(spec.latency), nanoseconds(spec.jitter)
-    _limit_delay(("network", "latency"), (latency + jitter) // period)
-    timeout = max(SECOND // 2, 10 * period) + latency + jitter
+    latency, jitter, trace = nanoseconds(spec.latency), nanoseconds(spec.jitter), None
+    if spec.trace is not None:
+        trace = np.array([nanoseconds(delay) for delay in spec.trace.delays])
+        latency, jitter = int(trace.min()), int(trace.max() - trace.min())
+    _limit_delay(("network", "trace" if spec.trace else "latency"), (latency + jitter) // period)
+    links = {}
+    for row, link in enumerate(spec.links or ()):
+        sender, robot = link.link
+        if (sender, robot) in links:
+            raise FieldError(("network", "links", row), "repeats a link; keep one entry for it")
+        own = Impairment(latency, jitter, spec.loss if link.loss is None else link.loss, True)
+        if trace is None or link.latency is not None or link.jitter is not None:
+            times = (link.latency, spec.latency), (link.jitter, spec.jitter)
+            late, spread = (nanoseconds(usual if its is None else its) for its, usual in times)
+            own = Impairment(late, spread, own.loss, False)
+        _limit_delay(("network", "links"), (own.latency + own.jitter) // period)
+        links[sender, robot] = own
+    network = Network(0, latency, jitter, spec.loss, spec.seed, trace, spec.range, links)
+    timeout = max(SECOND // 2, 10 * period) + network.longest
     if spec.timeout is not None:
         timeout = nanoseconds(spec.timeout)
         if timeout < 2 * period:
@@ -35,7 +55,7 @@ def build_network(spec: NetworkSpec, period: int) -> Network:
             raise FieldError(
                 ("network", "timeout"), f"must span two ticks; write {least:g} or more"
             )
-    return Network(timeout, latency, jitter, spec.loss, spec.seed)
+    return replace(network, timeout=timeout)
 
 
 def count_ticks(duration: float, period: int) -> int:
@@ -52,7 +72,7 @@ def count_ticks(duration: float, period: int) -> int:
 
 def limit_buffers(law: Law, network: Network, graph: Graph, axes: int) -> None:
     """Raise if the delay buffers of the whole swarm would not fit in memory."""
-    delayed = (network.latency + network.jitter) * law.order
+    delayed = network.longest * law.order
     values = (law.memory + delayed) // law.period * (len(graph) + len(graph.senders)) * axes
     if values > limits.BUFFERED_VALUES:
         raise FieldError(
@@ -62,7 +82,7 @@ def limit_buffers(law: Law, network: Network, graph: Graph, axes: int) -> None:
         )
 
 
-def _limit_delay(field: tuple[str, str], ticks: int) -> None:
+def _limit_delay(field: Field, ticks: int) -> None:
     if ticks > limits.DELAY_TICKS:
         raise FieldError(
             field,

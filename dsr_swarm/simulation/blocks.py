@@ -43,7 +43,8 @@ def measure(
             sink(block[:taken])
         if cohesion.diverged or signals:
             break
-    return cohesion.metrics("interrupted" if signals else "finished", warnings)
+    reasons = blocks.stop_reasons() if hasattr(blocks, "stop_reasons") else {}
+    return cohesion.metrics("interrupted" if signals else "finished", warnings, reasons)
 
 
 def _quietly(blocks: Iterator[Block]) -> Iterator[Block]:

@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 
 from dsr_swarm.core.arrays import Array, Ints, Mask
-from dsr_swarm.core.errors import listing
+from dsr_swarm.core.errors import InputError, listing
 from dsr_swarm.core.timing import SECOND, nanoseconds
 from dsr_swarm.core.trajectory import Trajectory
 from dsr_swarm.scenario.swarm import Swarm
@@ -40,6 +40,7 @@ def continuous_warnings(swarm: Swarm) -> list[str]:
         "noise": any(plant.noise for plant in plants),
         "faults": bool(swarm.faults),
         "mobile bases": swarm.bases is not None,
+        "disturbances": bool(swarm.disturbances),
     }
     warnings = []
     if omitted := [name for name, there in present.items() if there]:
@@ -56,6 +57,15 @@ def continuous_warnings(swarm: Swarm) -> list[str]:
 
 def continuous_blocks(swarm: Swarm) -> Iterator[Block]:
     """Solve the law's delay equation for ideal plants on a perfect network."""
+    if swarm.law.leads:
+        raise InputError(
+            "law.predict: it leads by the age of each message, and the delay equation has no"
+            " messages; leave out --continuous, or set law.predict=null"
+        )
+    if swarm.laws is not None:
+        raise InputError(
+            "robots: the delay equation has one set of gains for all; leave out --continuous"
+        )
     pieces, rows = iter(Solver(swarm)), _Rows(swarm)
     count, reached = min(_BATCH, block_rows(swarm) // STAGES + 1), 0
     while taken := list(islice(pieces, count)):

@@ -160,7 +160,13 @@ class SimulatedBases:
     def measure(self, tick: int) -> State:
         return self._steering.locate(self._chassis.odometry(tick))
 
-    def step(self, command: Array, span: int) -> None:
+    caught = None
+
+    def reasons(self) -> dict[int, str]:
+        return {}
+
+    def step(self, command: Array, span: int, push: "Array | None" = None) -> None:
+        command = command if push is None else command + push
         self._chassis.drive(self._steering.steer(command, span), span)
 
     def halt(self, rows: Mask) -> None:

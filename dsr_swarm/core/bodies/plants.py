@@ -19,11 +19,18 @@ class Bodies(Protocol):
     effort: "Array | None"
     """The physical input over the last step, where it differs from the command."""
 
+    @property
+    def caught(self) -> "Mask | None":
+        """The rows that a guard holds."""
+
+    def reasons(self) -> dict[int, str]:
+        """Return why it holds them."""
+
     def measure(self, tick: int) -> State:
         """Return the state as the sensors give it. Later steps leave it unchanged."""
 
-    def step(self, command: Array, span: int) -> None:
-        """Hold a command for ``span`` nanoseconds."""
+    def step(self, command: Array, span: int, push: "Array | None" = None) -> None:
+        """Hold a command for ``span`` nanoseconds, with any disturbance added to it."""
 
     def halt(self, rows: Mask) -> None:
         """Stop some robots. A zero command then keeps them still."""
@@ -67,6 +74,8 @@ class Plants:
     [0.5, 1.0]
     """
 
+    caught = None
+
     def __init__(
         self, plants: Sequence[Plant], starts: Array, names: Sequence[str], seed: int
     ) -> None:
@@ -93,8 +102,13 @@ class Plants:
         noise = self._noise[tick].reshape(rows, -1, axes)
         return [value + noise[:, k] for k, value in enumerate(self._state)]
 
-    def step(self, command: Array, span: int) -> None:
+    def reasons(self) -> dict[int, str]:
+        return {}
+
+    def step(self, command: Array, span: int, push: "Array | None" = None) -> None:
         command = saturate(command, self.limits)
+        if push is not None:
+            command = command + push
         if self._internals:
             self.effort = np.zeros_like(command)
             for internal in self._internals:

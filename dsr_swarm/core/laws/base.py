@@ -18,12 +18,17 @@ from dsr_swarm.core.chain import binomial
 
 @dataclass(frozen=True)
 class Gains:
-    """α in 1/s, β, τ in seconds, and the filter's cutoff Ω in rad/s."""
+    """α in 1/s, β, τ in seconds, and the filter's cutoff Ω in rad/s.
+
+    ``predict`` is the predictor's time constant, and ``lag`` the age to assume, both in seconds.
+    """
 
     alpha: float
     beta: float | None = None
     tau: float | None = None
     omega: float | None = None
+    predict: float | None = None
+    lag: float | None = None
 
 
 @dataclass(frozen=True)
@@ -75,6 +80,9 @@ class Law(ABC):
     broadcast: ClassVar[bool] = False
     """Whether every robot hears the source, and no neighbour."""
 
+    predicts: ClassVar[bool] = False
+    """Whether its listener gives goals, which ``predict`` can lead."""
+
     memory: int = 0
     """How many nanoseconds of past states the law reads."""
 
@@ -85,6 +93,11 @@ class Law(ABC):
         self.gains, self.order, self.period = gains, order, period
         self.feedback = binomial(gains.alpha, order)[:-1]
         """The coefficients of y = Σ_{k<r} a_k z⁽ᵏ⁾."""
+
+    @property
+    def leads(self) -> bool:
+        """Whether prediction is on."""
+        return self.predicts and self.gains.predict is not None
 
     def drive(self, reference: State) -> Array:
         """Return z* = Σ_{k≤r} a_k z_s⁽ᵏ⁾ from the source and its first r derivatives."""

@@ -24,6 +24,8 @@ class DsrLocal(Law):
     and is one tick by default.
     """
 
+    predicts = True
+
     def __init__(self, gains: Gains, order: int, period: int) -> None:
         super().__init__(gains, order, period)
         step = period / SECOND

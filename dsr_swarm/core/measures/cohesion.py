@@ -1,11 +1,12 @@
 """Cohesion, measured as the run goes, in memory that does not grow with it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from dsr_swarm.core.arrays import Array, Mask, lengths
+from dsr_swarm.core.measures.clearance import Clearance
 from dsr_swarm.core.measures.separation import Separation
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.core.sources import Source
@@ -18,6 +19,8 @@ DIVERGED = 1e6
 """A swarm has diverged once a robot is this many times the size of the task from the source."""
 
 _LAST_MOMENT = 0.99
+
+_LEFT_OUT = "has failed, or is cut off from the source"
 
 _DOT = 10_000
 """The longest dot product that OpenBLAS does on one thread. More threads would only spin."""
@@ -40,7 +43,9 @@ class Cohesion:
         *,
         counted: Mask,
         safe_distance: float | None = None,
+        clearance: Clearance | None = None,
     ) -> None:
+        self._clearance = clearance
         self.names, self.counted, self.safe_distance = names, counted, safe_distance
         self._offsets = offsets if offsets.any() else None
         scatter = float(lengths(starts - offsets).max())
@@ -89,14 +94,26 @@ class Cohesion:
             )
             if self.separation is not None:
                 self.separation.add(times[:taken], positions[:taken])
+            if self._clearance is not None:
+                self._clearance.add(times[:taken], positions[:taken])
         return taken
 
-    def metrics(self, status: str = "finished", warnings: Sequence[str] = ()) -> Metrics:
-        """Return the figures so far."""
+    def metrics(
+        self,
+        status: str = "finished",
+        warnings: Sequence[str] = (),
+        reasons: Mapping[str, str] | None = None,
+    ) -> Metrics:
+        """Return the figures so far. ``reasons`` says why robots stand still at the end."""
+        stopped = {self.names[row]: _LEFT_OUT for row in np.flatnonzero(~self.counted).tolist()}
+        if reasons and not self.diverged:
+            stopped |= reasons
+            stopped = {name: stopped[name] for name in self.names if name in stopped}
         settled = status == "finished" and not self.diverged and self.counted.any()
         settling, deviation = self._settled if settled and self._settled else (None, None)
         mean_squares = self._integrals[1:] / (self.time or 1.0)
         least = math.inf if self.separation is None else self.separation.least
+        room = math.inf if self._clearance is None else self._clearance.least
         return Metrics(
             status="diverged" if self.diverged else status,
             robots=len(self.names),
@@ -109,8 +126,10 @@ class Cohesion:
             peak_deviation=self._peak,
             tracking_error=math.sqrt(mean_squares[1]),
             min_separation=least if least < math.inf else None,
+            min_clearance=room if room < math.inf else None,
             max_effort=self._max_effort,
-            stopped=tuple(self.names[i] for i in np.flatnonzero(~self.counted).tolist()),
+            stopped=tuple(stopped),
+            stop_reasons=stopped,
             warnings=(*self._warnings(), *warnings),
         )
 
@@ -133,6 +152,8 @@ class Cohesion:
                 f"{one} and {other} come within {record.least:.3g} m at {record.time:.3g} s,"
                 f" below the safe distance of {self.safe_distance:g} m"
             )
+        if self._clearance is not None:
+            warnings += self._clearance.warnings(self.names, self.safe_distance)
         return warnings
 
     def _integrate(self, series: Array) -> None:

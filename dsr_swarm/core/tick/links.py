@@ -1,101 +1,189 @@
-"""One link into a robot: which messages count, and whether the sender is still there."""
+"""The stage *hear*: from the messages on all links into some rows to Σ w_ij v_j + b_i · drive."""
 
-import heapq
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import TypeAlias
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
 
-from dsr_swarm.core.arrays import Array
-from dsr_swarm.core.network import LOST, Fault, Status
-from dsr_swarm.core.randomness import Draws
+import numpy as np
 
-Hear: TypeAlias = Callable[[int, Array], Array]
-"""Takes a sender's stamp and state, and returns its value in the law."""
+from dsr_swarm.core.arrays import Array, Ints, Mask, State, lengths
+from dsr_swarm.core.buffer import StaggeredBuffer, Stamp
+from dsr_swarm.core.laws import Law
+from dsr_swarm.core.network import SOURCE
+from dsr_swarm.core.tick.bundle import Bundle, LinkHealth, Reach
+from dsr_swarm.core.tick.crew import Crew, PerRow, Sample
+from dsr_swarm.core.tick.fans import fan
+from dsr_swarm.core.tick.predict import Predictor
+from dsr_swarm.core.tick.wires import Mailbox, RoughWire, SteadyWire
 
-_REWOUND = 3
-"""So many old stamps in a row, each after the last, mean that the sender's clock went back."""
-
-
-@dataclass
-class LinkHealth:
-    """Counts of messages: used, never seen, repeated or overtaken, and malformed."""
-
-    up: bool = False
-    received: int = 0
-    missed: int = 0
-    stale: int = 0
-    invalid: int = 0
-    outages: int = 0
+Locate: TypeAlias = Callable[[Array, Ints], Array]
+"""Takes what some of the crew's ``everyone`` send, and their rows, and says where they are."""
 
 
-class Link:
-    """Keeps the newest message of one sender.
+@dataclass(frozen=True)
+class Hearing:
+    """How links work in a pipeline.
 
-    The sender's stamps are only ever compared with each other, so its clock may be off by any
-    amount. ``now`` is the receiver's time since its start. A sender that is quiet for ``timeout``,
-    or says that it has stopped, is dropped, and starts with a fresh ``listen()`` when it returns.
-    ``delays`` and ``faults`` are the scenario's impairments, applied on top of the real network's.
+    ``steady`` promises that every row sends at every tick and is never stopped, which allows a
+    fast path. With ``counting``, links keep their health. ``locate`` serves ``network.range``.
     """
 
-    def __init__(
-        self,
-        weight: float,
-        listen: Callable[[], Hear],
-        *,
-        period: int,
-        timeout: int,
-        delays: Draws | None = None,
-        faults: Sequence[Fault] = (),
-    ) -> None:
-        self.weight, self.health = weight, LinkHealth()
-        self._listen, self._period, self._timeout = listen, period, timeout
-        self._delays, self._faults = delays, faults
-        self._under_way: list[tuple[int, int, Status, Array]] = []
-        self._offered: int | None = None
-        self._behind = self._last_behind = self._count = self._heard_at = 0
-        self._newest: int | None = None
-        self._hear: Hear | None = None
+    steady: bool = False
+    counting: bool = True
+    locate: Locate | None = None
 
-    def receive(self, now: int, stamp: int, status: Status, state: Array) -> None:
-        """Take a message off the wire."""
-        if self._offered is not None and stamp <= self._offered and not self._rewound(stamp):
-            self.health.stale += 1
-            return
-        self._offered, self._behind = stamp, 0
-        delay = 0 if self._delays is None else self._delays[self._count].item()
-        self._count += 1
-        cut = self._faults and any(fault.covers(now) for fault in self._faults)
-        if not (cut or delay == LOST or status == Status.SILENT):
-            heapq.heappush(self._under_way, (now + delay, stamp, status, state))
 
-    def update(self, now: int) -> bool:
-        """Use the newest message that is due. Return whether the link is up, with a ``value``."""
-        health = self.health
-        up = health.up and now - self._heard_at <= self._timeout
-        newest = None
-        while self._under_way and self._under_way[0][0] <= now:
-            message = heapq.heappop(self._under_way)
-            if self._newest is not None:
-                if message[1] <= self._newest:
-                    health.stale += 1
-                    continue
-                health.missed += max(round((message[1] - self._newest) / self._period) - 1, 0)
-            health.received += 1
-            newest, self._newest = message, message[1]
-        if newest is not None:
-            _, stamp, status, state = newest
-            if not up or self._hear is None:
-                self._hear = self._listen()
-            self.value = self._hear(stamp, state)
-            self._heard_at, up = now, status == Status.ACTIVE
-        health.outages += health.up and not up
-        health.up = up
-        return up
+class _Tap(NamedTuple):
+    """A bundle of one link, or the source, heard by some rows with a column of weights."""
 
-    def _rewound(self, stamp: int) -> bool:
-        self._behind = self._behind + 1 if stamp > self._last_behind else 1
-        self._last_behind = stamp
-        if self._behind < _REWOUND:
-            return False
-        self._under_way, self._newest, self._hear = [], None, None
-        return True
+    bundle: Bundle
+    sender: str
+    rows: Any
+    weights: Array
+    cyclic: bool
+
+
+class Links:
+    """The links into ``rows`` of a crew, which share a law.
+
+    Links among the crew's own rows are arrays. Those from outside, and from the source, have
+    ``mailboxes``, by the sender's name, for the caller to fill.
+    """
+
+    def __init__(self, crew: Crew, law: Law, rows: Ints, hearing: Hearing) -> None:
+        self._crew, self._law, self._rows, self._hearing = crew, law, rows, hearing
+        self._place = np.full(len(crew), -1)
+        self._place[rows] = np.arange(len(rows))
+        self._bundle = partial(
+            Bundle, period=law.period, timeout=crew.network.timeout, counting=hearing.counting
+        )
+        self._predictor = Predictor(law) if law.leads else None
+        ours = self._place[crew.receivers] >= 0
+        self._inside = np.flatnonzero(ours & (crew.senders < len(crew)))
+        self._inner = self._connect_inside(self._inside) if len(self._inside) else None
+        self.mailboxes: dict[str, list[Mailbox]] = {}
+        outside = np.flatnonzero(ours & (crew.senders >= len(crew)))
+        self._taps = [*map(self._connect_outside, outside.tolist()), *self._connect_pins()]
+        self.degrees = np.zeros(len(rows))
+        """d_i over the links that are up. It stays the same object while they do not change."""
+
+    def hear(self, now: int, sent: Sample) -> Array:
+        """Send the crew's own rows, and return the weighted sum over the links that are up."""
+        self._sent, inner = sent, self._inner
+        changed = inner is not None and inner.update(now, sent)
+        for tap in self._taps:
+            changed |= tap.bundle.update(now, sent)
+        if changed:
+            self.degrees = self._sum(1, lambda bundle, _: self._ones(bundle))[:, 0]
+        width = sent.state[0].shape[1]
+        if self._predictor is None:
+            return self._sum(width, _value)
+        sums = self._sum(2 * width + 2, partial(self._predictor.widen, now))
+        return self._predictor.lead(now, sums, self.degrees)
+
+    def health(self, row: int) -> Iterator[tuple[str, LinkHealth]]:
+        """Yield the sender and the counts of each link into a row of the crew."""
+        crew = self._crew
+        if self._inner is not None:
+            for link in np.flatnonzero(self._into == row).tolist():
+                yield crew.names[crew.senders[self._inside[link]]], self._inner.health(link)
+        for tap in self._taps:
+            box = tap.bundle.wire
+            if isinstance(box, Mailbox) and row in self._rows[tap.rows]:
+                health = tap.bundle.health()
+                stale = health.stale + box.repeated
+                yield tap.sender, replace(health, stale=stale, invalid=box.invalid)
+
+    def _sum(self, width: int, signal: Callable[[Bundle, PerRow], Array]) -> Array:
+        """Return Σ w · signal over the links that are up."""
+        inner = self._inner
+        if inner is None or inner.up is False:
+            total = np.zeros((len(self._rows), width))
+        elif inner.up is True:
+            total = self._fan(signal(inner, self._cyclic))
+        else:
+            total = self._fan(np.where(inner.up[:, None], signal(inner, self._cyclic), 0.0))
+        for bundle, sender, rows, weights, cyclic in self._taps:
+            if bundle.up:
+                total[rows] += weights * signal(bundle, None if sender == SOURCE else cyclic)
+        return total
+
+    def _ones(self, bundle: Bundle) -> Array:
+        return np.ones((len(bundle.value) if bundle is self._inner else 1, 1))
+
+    def _connect_inside(self, links: Ints) -> Bundle:
+        crew, law, network = self._crew, self._law, self._crew.network
+        self._into, self._cyclic = crew.receivers[links], crew.cyclic[links]
+        steady = self._hearing.steady and network.steady and not crew.faults
+        once = steady and self._predictor is None
+        columns = crew.senders[links] if once else np.arange(len(links))
+        shape = len(self._rows), len(crew) if once else len(links)
+        self._fan = fan(self._place[self._into], columns, crew.weights[links], shape)
+        if steady:
+            ticks = -(-network.latency // law.period)
+            wire = SteadyWire(ticks, None if once else crew.senders[links])
+            return self._bundle(wire, law.listener)
+        rough = RoughWire(crew, links, counting=self._hearing.counting)
+        return self._bundle(rough, lambda: law.listener(StaggeredBuffer), reach=self._reach(links))
+
+    def _connect_outside(self, link: int) -> _Tap:
+        crew, links = self._crew, np.array([link])
+        ((sender, robot),) = ends = crew.ends(links)
+        box = self._mailbox(sender, robot, impaired=crew.network.impaired and ends)
+        reach = self._reach(links)
+        within = reach and (lambda state: bool(reach(state)[0]))
+        bundle = self._bundle(box, self._law.listener, reach=within)
+        row = int(self._place[crew.receivers[link]])
+        weight = crew.weights[links, None]
+        return _Tap(bundle, sender, slice(row, row + 1), weight, bool(crew.cyclic[link]))
+
+    def _connect_pins(self) -> Iterator[_Tap]:
+        """Let the pinned rows share a link, except those that have faults of their own."""
+        crew, pins = self._crew, self._crew.pins[self._rows]
+        faulty = {fault.robot for fault in crew.faults if fault.sender == SOURCE}
+        groups: dict[str, list[int]] = {}
+        for row in np.flatnonzero(pins).tolist():
+            name = crew.names[self._rows[row]]
+            groups.setdefault(name if name in faulty else "", []).append(row)
+        for robot, rows in groups.items():
+            bundle = self._bundle(self._mailbox(SOURCE, robot), lambda: _Drive(self._law))
+            run = rows[-1] - rows[0] == len(rows) - 1
+            where = slice(rows[0], rows[-1] + 1) if run else np.array(rows)
+            yield _Tap(bundle, SOURCE, where, pins[where, None], False)
+
+    def _mailbox(self, sender: str, robot: str, impaired: Any = None) -> Mailbox:
+        crew = self._crew
+        faults = [f for f in crew.faults if (f.sender, f.robot) == (sender, robot)]
+        box = Mailbox(self._law.period, crew.network.delays(impaired) if impaired else None, faults)
+        self.mailboxes.setdefault(sender, []).append(box)
+        return box
+
+    def _reach(self, links: Ints) -> Reach | None:
+        crew, farthest = self._crew, self._crew.network.range
+        if farthest is None:
+            return None
+        locate = self._hearing.locate or (lambda signal, rows: signal + crew.offsets[rows])
+        senders, receivers = crew.senders[links], crew.receivers[links]
+
+        def within(state: State) -> Mask:
+            here = locate(self._sent.state[0][receivers], receivers)
+            return lengths(locate(state[0], senders) - here) <= farthest
+
+        return within
+
+
+def _value(bundle: Bundle, cyclic: PerRow) -> Array:
+    return bundle.value
+
+
+class _Drive(NamedTuple):
+    """The listener for the source."""
+
+    law: Law
+
+    def hear(self, stamp: Stamp, state: State) -> Array:
+        return self.law.drive(state)
+
+    def forget(self, rows: Mask) -> None:
+        """Do nothing: it keeps no past."""

@@ -1,85 +1,116 @@
-"""What one robot's agent decides at each tick."""
+"""A tick from the measured state to the command: hear → law → frame and place → avoid → limit."""
 
 from collections import deque
-from collections.abc import Sequence
 
 import numpy as np
 
-from dsr_swarm.core.arrays import Array, State
+from dsr_swarm.core.arrays import Array, Mask, State
+from dsr_swarm.core.avoid_rules import Avoid
 from dsr_swarm.core.bodies.plants import saturate
 from dsr_swarm.core.chain import advance
-from dsr_swarm.core.laws import Law
-from dsr_swarm.core.network import Status
-from dsr_swarm.core.tick.links import Link
+from dsr_swarm.core.network import FOREVER
+from dsr_swarm.core.tick.avoid import Avoidance
+from dsr_swarm.core.tick.crew import Crew, PerRow, Sample, column, either, pick
+from dsr_swarm.core.tick.follow import Followers
+from dsr_swarm.core.tick.links import Hearing
 
 
 class Pilot:
-    """Applies the law to whichever links are up, and stops the robot when there are none.
+    """Commands the rows of a crew, and stops those that cannot go on.
 
-    Times are nanoseconds since the robot's first state. That state is advanced by the commands
-    issued since it was measured: a robot that acts on its own stale state diverges under ``dsr``.
+    Times are nanoseconds since the start. A measured state is advanced by the commands issued
+    since it was measured: a robot that acts on its own stale state diverges under ``dsr``.
     """
 
-    def __init__(
-        self, law: Law, links: Sequence[Link], *, axes: int, timeout: int, max_input: float | None
-    ) -> None:
-        self._law, self._links, self._timeout = law, links, timeout
-        self._limits = None if max_input is None else np.array([[max_input]])
-        self._controller = law.controller()
-        self._zero = np.zeros((1, axes))
+    def __init__(self, crew: Crew, hearing: Hearing, avoid: Avoid | None = None) -> None:
+        self._crew, self._timeout = crew, crew.network.timeout
+        self.followers = Followers(crew, hearing)
+        self.avoidance = (
+            None if avoid is None else Avoidance(avoid, crew.names, crew.network, crew.law.period)
+        )
+        offsets = crew.offsets[: len(crew)]
+        self._offsets = offsets if offsets.any() else None
+        self._zero = np.zeros_like(offsets)
         self._issued: deque[tuple[int, Array]] = deque([(0, self._zero)])
-        self._state: State | None = None
-        self._degree: float | None = None
-        self._joined = False
-        self.trouble = ""
-        """Why the robot is stopped, if it is."""
+        self._sample = Sample([offsets] + [self._zero] * (crew.law.order - 1), 0, fresh=False)
+        self._arrived: PerRow = -FOREVER
+        self._measured: PerRow = 0
+        self._news: PerRow = False
+        self._troubles: dict[str, Mask | None] = {}
 
-    def measure(self, now: int, age: int, status: Status, state: Array) -> None:
-        """Take the robot's own state, which was ``age`` old when it arrived."""
-        self._state, self._status = state, status
-        self._arrived, self._measured = now, now - age
+    def measure(self, now: int, sample: Sample) -> None:
+        """Take the rows' own states, in the world."""
+        fresh, self._sample = sample.fresh, sample
+        self._arrived = pick(fresh, now, self._arrived)
+        self._measured = pick(fresh, now - sample.age, self._measured)
+        self._news = self._news | fresh
 
-    def command(self, now: int) -> tuple[Status, Array]:
-        """Return the command for this tick, and whether it is a stop."""
-        degree, heard = 0.0, self._zero
-        for link in self._links:
-            if link.update(now):
-                part = link.weight * link.value
-                heard = heard + part if degree else part
-                degree += link.weight
-        status, command = self._decide(now, degree, heard)
+    def command(self, now: int) -> tuple[Array, "Mask | None"]:
+        """Return the commands for this tick, and the rows for which they are a stop, if any."""
+        sample, blind = self._sample, self._blind(now)
+        age = now - pick(now - self._arrived > self._timeout, now, self._measured)
+        state = sample.state
+        if self._offsets is not None:
+            state = [state[0] - self._offsets, *state[1:]]
+        sent = Sample(state, sample.stamp, age, self._news, sample.stopped, sample.silent)
+        self._news = False
+        command = self.followers.command(now, sent, self._present(state, now, age))
+        lost = self.followers.lost(now)
+        self._troubles = {
+            "hears nobody": lost,
+            "has failed": sample.silent,
+            "does not hear its own state": blind,
+        }
+        stopped = either(either(blind, sample.silent), lost)
+        if self.avoidance is not None:
+            command = self._avoid(self.avoidance, now, age, command, stopped, blind)
+        command = saturate(command, self._crew.limits)
+        if stopped is not None:
+            command[stopped] = 0.0
         self._issued.append((now, command))
-        return status, command
+        return command, stopped
 
-    def _decide(self, now: int, degree: float, heard: Array) -> tuple[Status, Array]:
-        if self._state is None or now - self._arrived > self._timeout:
-            self._issued.clear()
-            self._controller, self._degree = self._law.controller(), None
-            return self._stop("does not hear its own state")
-        if degree != self._degree:
-            self._controller.weigh(np.array([[degree or 1.0]]))
-            self._degree, self._joined = degree, self._joined or degree > 0
-        own = self._present(self._state, now)
-        command = self._controller.command(now, own, heard if degree else heard.copy())
-        if self._status == Status.SILENT:
-            return self._stop("has failed")
-        if not degree and (self._joined or now > self._timeout):
-            return self._stop("hears nobody")
-        self.trouble = ""
-        # Until the first messages have had time to arrive, a robot waits without saying so.
-        return Status.ACTIVE, saturate(command, self._limits) if degree else self._zero
+    def reasons(self) -> dict[int, str]:
+        """Return why each stopped row was stopped at the last tick."""
+        hindered = {} if self.avoidance is None else self.avoidance.reasons()
+        return hindered | {
+            row: trouble
+            for trouble, rows in self._troubles.items()
+            if rows is not None
+            for row in np.flatnonzero(rows).tolist()
+        }
 
-    def _stop(self, trouble: str) -> tuple[Status, Array]:
-        self.trouble = trouble
-        return Status.STOPPED, self._zero
+    def _avoid(
+        self,
+        stage: Avoidance,
+        now: int,
+        age: PerRow,
+        command: Array,
+        stopped: "Mask | None",
+        blind: "Mask | None",
+    ) -> Array:
+        sample, nobody = self._sample, np.zeros(len(command), dtype=bool)
+        moving, silent = ~(nobody if stopped is None else stopped), either(blind, sample.silent)
+        silent = nobody if silent is None else silent
+        return stage.steer(now, sample.state[0], column(age), command, moving, silent, None)
 
-    def _present(self, state: State, now: int) -> State:
-        issued, time = self._issued, self._measured
-        while len(issued) > 1 and issued[1][0] <= time:
+    def _blind(self, now: int) -> "Mask | None":
+        overdue = now - self._arrived > self._timeout
+        if overdue is False or not np.any(overdue):
+            return None
+        if np.all(overdue):
+            self.followers.restart()
+        return np.full(len(self._crew), overdue)
+
+    def _present(self, state: State, now: int, age: PerRow) -> State:
+        issued = self._issued
+        oldest = now - (age if isinstance(age, int) else int(age.max()))
+        while len(issued) > 1 and issued[1][0] <= oldest:
             issued.popleft()
-        held = self._zero
-        for start, command in (*issued, (now, held)):
-            if start > time:
-                state, time = advance(state, held, start - time), start
+        time, held = now - age, self._zero
+        for start, command in (*issued, (now, held)) if oldest < now else ():
+            if start > oldest:
+                later = pick(start > time, start, time)
+                state, time = advance(state, held, column(later - time)), later
             held = command
         return state

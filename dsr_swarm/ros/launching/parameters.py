@@ -9,6 +9,7 @@ from dsr_swarm.core.network import Fault
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.ros.nodes.settings import WINDOW, dotted
 from dsr_swarm.ros.process.contents import NodePlan
+from dsr_swarm.scenario.crews import cyclic_links
 from dsr_swarm.scenario.document import dump
 from dsr_swarm.scenario.names import ros_name
 from dsr_swarm.scenario.scenario import Scenario
@@ -19,10 +20,17 @@ class NodeMaker:
 
     def __init__(self, scenario: Scenario, *, clock: str, use_sim_time: bool) -> None:
         self._swarm, self._data = scenario.swarm, scenario.to_dict()
+        network, graph, cyclic = self._data["network"], self._swarm.graph, cyclic_links(self._swarm)
+        self._on_cycle = set(
+            zip(*(ends[cyclic].tolist() for ends in (graph.senders, graph.receivers)), strict=True)
+        )
+        self._avoid = self._swarm.avoid and self._swarm.avoid.to_text()
         self._common: dict[str, Any] = {
             "use_sim_time": use_sim_time,
             "clock": clock,
-            "network": self._data["network"],
+            "network": {**network, "links": dump(network["links"])}
+            if "links" in network
+            else network,
             "duration": self._data["duration"],
         }
         if clock == "lockstep":  # a robot can be a tick ahead of the one it hears
@@ -48,7 +56,9 @@ class NodeMaker:
         return self._node(
             "agent",
             name,
-            law=self._data["law"],
+            law=self._data["law"] | self._own(name).get("law", {}),
+            avoid=self._avoid,
+            on_cycle=[swarm.graph.names[j] for j, _ in heard if (j, row) in self._on_cycle],
             order=swarm.law.order,
             max_input=swarm.plants[row].max_input,
             pin=float(swarm.graph.pins[row]),
@@ -71,6 +81,10 @@ class NodeMaker:
         shared |= {"base": asdict(swarm.bases[row]), "order": swarm.law.order}
         base = self._node("base", name, **shared, **steered)
         return [base, self._node("sim_base", name, **shared)] if simulated else [base]
+
+    def _own(self, robot: str) -> dict[str, Any]:
+        own: dict[str, Any] = self._data.get("robots", {}).get(robot, {})
+        return own
 
     def _node(self, kind: str, robot: str, **parameters: Any) -> NodePlan:
         values = dotted({**self._common, "robot": robot or None, **parameters})

@@ -9,6 +9,7 @@ from dsr_swarm.core.network import Fault
 from dsr_swarm.core.timing import nanoseconds
 from dsr_swarm.ros.topics.names import PATIENCE
 from dsr_swarm.scenario.base_spec import BaseSpec
+from dsr_swarm.scenario.document import parse
 from dsr_swarm.scenario.fields import (
     Count,
     Name,
@@ -36,11 +37,18 @@ Names = Annotated[list[Name], BeforeValidator(as_list)]
 Times = Annotated[list[NotNegative], BeforeValidator(as_list)]
 
 
+def _with_links(network: Any) -> Any:
+    """Read ``links`` from YAML text, since a ROS parameter cannot be a list of mappings."""
+    if isinstance(network, dict) and isinstance(network.get("links"), str):
+        return {**network, "links": parse(network["links"], "network.links").data}
+    return network
+
+
 class Settings(Section):
     """What every node has."""
 
     clock: Annotated[str, one_of(CLOCKS)] = "realtime"
-    network: NetworkSpec = NetworkSpec.model_construct()
+    network: Annotated[NetworkSpec, BeforeValidator(_with_links)] = NetworkSpec.model_construct()
     duration: Span | None = None
     history: Count = 2 * WINDOW
 
@@ -77,6 +85,8 @@ class AgentSettings(RobotSettings):
     pin: NotNegative = 0.0
     neighbours: Names = []
     weights: Annotated[list[Positive], BeforeValidator(as_list)] = []
+    on_cycle: Names = []
+    avoid: str | None = None
     offset: Vector = [0.0]
     neighbour_offsets: Annotated[list[Number], BeforeValidator(as_list)] = []
 
@@ -116,6 +126,7 @@ class MonitorSettings(Settings):
     out: str | None = None
     overwrite: bool = False
     patience: Positive = PATIENCE
+    force: bool = False
 
 
 def nested(parameters: Mapping[str, Any]) -> dict[str, Any]:
@@ -131,7 +142,7 @@ def nested(parameters: Mapping[str, Any]) -> dict[str, Any]:
             data[section][key] = value
         else:
             data[section] = value
-    return data
+    return {name: nested(item) if isinstance(item, dict) else item for name, item in data.items()}
 
 
 def dotted(data: Mapping[str, Any]) -> dict[str, Any]:

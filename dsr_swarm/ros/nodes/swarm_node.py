@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, ClassVar
 
+import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.node import Node
@@ -17,8 +18,11 @@ from dsr_swarm.ros.topics.clock import Timebase
 from dsr_swarm.ros.topics.diagnostics import DIAGNOSTICS, WAITING, Health
 from dsr_swarm.ros.topics.progress import PROGRESS, follow_progress, local_origin
 from dsr_swarm.scenario.problems import FieldError, suggestion
-from dsr_swarm.scenario.timing import build_network
+from dsr_swarm.scenario.timing import build_network, count_ticks
 from dsr_swarm.scenario.validation import validated
+
+ITSELF = np.ones(1, dtype=bool)
+"""Selects a node's one row."""
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
 
@@ -118,6 +122,15 @@ class SwarmNode(Node):
 
         self.time.tick(self.period, phase, tick)
 
+    def age(self, now: int, stamp: Any) -> Any:
+        """Return how old a robot's own sample is, or zero if its clock is not ours."""
+        age = now - stamp
+        return age * ((age >= 0) & (age <= self.network.timeout))
+
+    def tell_changes(self, kind: str, old: dict[int, str], new: dict[int, str]) -> dict[int, str]:
+        """Report if the reasons why robots stand have changed, and return the new ones."""
+        return new
+
     def awaited(self) -> list[str]:
         """Return the topics that this node needs and nobody publishes yet."""
         clock = ["/clock"] if not self.time.now() else []
@@ -154,6 +167,7 @@ class SwarmNode(Node):
         self.lockstep, self.history = settings.clock == "lockstep", settings.history
         self.period = nanoseconds(1 / settings.network.rate)
         self.network = build_network(settings.network, self.period)
+        self.last_tick = settings.duration and count_ticks(settings.duration, self.period)
         self._swarm = self.get_namespace().rstrip("/")
         if isinstance(settings, RobotSettings):
             self._swarm, _, token = self._swarm.rpartition("/")

@@ -10,6 +10,8 @@ from dsr_swarm.ros.topics.clock import to_stamp
 DIAGNOSTICS = "/diagnostics"
 WAITING = "waiting for "
 """How the message of a node that is not ready begins."""
+STOPPED = "stopped: "
+"""And that of a node whose robot stands still."""
 
 
 @dataclass
