@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from dsr_swarm.core.trajectory import Trajectory
     from dsr_swarm.report.plot import plot
     from dsr_swarm.report.sweep import sweep
+    from dsr_swarm.report.video import animate
     from dsr_swarm.scenario.scenario import Scenario, build, load
+    from dsr_swarm.simulation.recorded import read
     from dsr_swarm.simulation.simulate import Run, simulate
 
 __version__ = VERSION
@@ -29,10 +31,12 @@ __all__ = [
     "Scenario",
     "Trajectory",
     "Verdict",
+    "animate",
     "build",
     "check",
     "load",
     "plot",
+    "read",
     "simulate",
     "sweep",
 ]
@@ -45,7 +49,9 @@ _HOMES = {
     "core.trajectory": ("Trajectory",),
     "report.plot": ("plot",),
     "report.sweep": ("sweep",),
+    "report.video": ("animate",),
     "scenario.scenario": ("Scenario", "build", "load"),
+    "simulation.recorded": ("read",),
     "simulation.simulate": ("Run", "simulate"),
 }
 

@@ -62,7 +62,7 @@ def test_an_agent_and_a_plant_start_without_scipy_or_plotting(domain):
 
 
 def test_the_public_api():
-    functions = {"build", "check", "load", "plot", "simulate", "sweep"}
+    functions = {"animate", "build", "check", "load", "plot", "read", "simulate", "sweep"}
     classes = {"InputError", "Metrics", "Run", "RunError", "Scenario", "Trajectory", "Verdict"}
     assert set(dsr_swarm.__all__) == functions | classes
     assert all(getattr(dsr_swarm, name).__doc__ for name in dsr_swarm.__all__)

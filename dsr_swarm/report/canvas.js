@@ -120,6 +120,20 @@ class Pen {
     return this.context.measureText(words).width;
   }
 
+  // Keeps what is drawn from now on within a box.
+  clip([x0, y0], [x1, y1]) {
+    this.trace([[x0, y0], [x1, y0], [x1, y1], [x0, y1]], 1);
+    this.context.clip();
+  }
+
+  // A short arrow from one point in the direction of another.
+  pointer([x, y], [toX, toY], color) {
+    const angle = Math.atan2(toY - y, toX - x);
+    const at = (length, turn = 0) => [x + length * Math.cos(angle + turn), y + length * Math.sin(angle + turn)];
+    this.line([[x, y], at(22)], color, {width: 1.6});
+    this.area([at(29), at(20, 0.22), at(20, -0.22)], color);
+  }
+
   diamond([x, y], size, color) {
     this.area([[x - size, y], [x, y - size], [x + size, y], [x, y + size]], color);
   }

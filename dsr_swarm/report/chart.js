@@ -39,9 +39,18 @@ class Chart {
     for (const [start, until] of run.faults.slice(0, 20)) {
       pen.box([x(start), top], [x(until), bottom], pen.bad, 0.06);
     }
-    if (run.settled) {
-      pen.line([[x(run.settled), top], [x(run.settled), bottom]], pen.soft, {dash: [2, 3]});
-      pen.text("settled", Math.min(x(run.settled), right - 20), top - 9);
+    const [aim, reached] = run.ending;
+    let free = 0;
+    for (const [start, until, name] of run.waits) {
+      pen.box([x(start), top], [x(until), bottom], pen.warn, 0.14);
+      const after = x(start) + pen.measure(`waits for ${name} `);
+      if (x(start) < free || after > (reached > start ? x(reached) - 24 : pen.width)) continue;
+      pen.text(`waits for ${name}`, x(start), top - 9, "left", pen.warn, 24);
+      free = after;
+    }
+    if (reached) {
+      pen.line([[x(reached), top], [x(reached), bottom]], pen.soft, {dash: [2, 3]});
+      pen.text(aim, Math.min(x(reached), right - 20), top - 9);
     }
     const columns = columnsOf(run, kind, this.axis).map(curve);
     if (kind === "deviation") {

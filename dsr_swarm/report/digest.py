@@ -10,6 +10,8 @@ from dsr_swarm.core.arrays import Array, Ints, Mask, lengths
 from dsr_swarm.core.graph import Graph
 from dsr_swarm.core.trajectory import Trajectory
 from dsr_swarm.recording.record import Record
+from dsr_swarm.report.film import Film, offsets_in
+from dsr_swarm.report.world import World
 from dsr_swarm.simulation.simulate import Run
 
 _TRACED = 12
@@ -25,7 +27,7 @@ _RAMP = [(37, 99, 235), (6, 165, 190), (34, 170, 80), (225, 175, 10), (240, 110,
 
 @dataclass(frozen=True, eq=False)
 class Digest:
-    """Curves over ``time``, which keep every peak, and ``frames`` of the formation.
+    """Curves over ``time``, which keep every peak, and a ``film`` of the formation.
 
     ``order`` lists the robots by their hops from the source. ``traced`` and ``drawn`` are picks
     from it, and ``depths`` places each robot between 0 and 1. ``responses`` (less the offsets)
@@ -42,7 +44,8 @@ class Digest:
     inputs: Array
     reference: Array
     deviation: Array
-    frames: Trajectory
+    film: Film
+    world: World
 
     def colors(self, robots: Ints) -> list[str]:
         """Return each robot's colour: blue next to the source, red farthest from it."""
@@ -90,20 +93,20 @@ def _digest(record: Record, depths: Array) -> Digest:
     counted = np.array([name not in stopped for name in record.graph.names])
     most_frames = min(_FRAME_VALUES // (len(drawn) * axes), _BINS)
     width = (len(traced) + 2) * axes
-    time, curves, frames = np.empty(0), np.empty((0, 2 * width + axes + 2)), []
+    time, curves, films = np.empty(0), np.empty((0, 2 * width + axes + 2)), []
     for block in record.blocks():
         time = np.concatenate([time, block.time])
         with np.errstate(all="ignore"):
-            news = _curves(block, record.offsets, traced, counted | ~counted.any())
+            news = _curves(
+                block, offsets_in(block, record.offsets), traced, counted | ~counted.any()
+            )
         time, curves = thin(time, np.concatenate([curves, news]), _BINS)
-        shown = block.positions[:, drawn]
-        frames.append(Trajectory(block.time, shown, shown[:, :0], block.reference))
-        frames = [_first_of_each_bin(Trajectory.join(frames), most_frames)]
+        films.append(Film.of(block, record.offsets, drawn))
+        films = [_first_of_each_bin(Film.join(films), most_frames)]
     responses, inputs, reference, deviation = np.split(curves, [width, 2 * width, -2], axis=1)
     responses, inputs = (part.reshape(len(time), -1, axes) for part in (responses, inputs))
-    return Digest(
-        depths, order, traced, drawn, time, responses, inputs, reference, deviation, frames[0]
-    )
+    lines = time, responses, inputs, reference, deviation
+    return Digest(depths, order, traced, drawn, *lines, films[0], World.of(record, films[0]))
 
 
 def thin(time: Array, values: Array, bins: int) -> tuple[Array, Array]:
@@ -129,10 +132,8 @@ def _bin_starts(time: Array, bins: int) -> Ints:
     return np.flatnonzero(np.diff(time // span, prepend=-1))
 
 
-def _first_of_each_bin(frames: Trajectory, bins: int) -> Trajectory:
-    rows = np.union1d(_bin_starts(frames.time, bins), [len(frames) - 1])
-    parts = frames.time, frames.positions, frames.inputs, frames.reference
-    return Trajectory(*(part[rows] for part in parts))
+def _first_of_each_bin(film: Film, bins: int) -> Film:
+    return film.keeping(np.union1d(_bin_starts(film.time, bins), [len(film.time) - 1]))
 
 
 def _curves(block: Trajectory, offsets: Array, traced: Ints, counted: Mask) -> Array:

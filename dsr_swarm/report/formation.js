@@ -4,8 +4,9 @@ class Formation {
   constructor(canvas, run, peers, redraw) {
     Object.assign(this, {canvas, run, frames: run.frames, axes: run.axes, turn: -0.6, tilt: 0.45});
     this.count = run.frames.names.length;
-    const boxes = peers.map(Formation.bounds), all = [...Array(run.axes).keys()];
-    [this.whole, this.near] = ["whole", "near"].map(key => all.map(a => extent(boxes.map(box => box[key][a]), 0.06)));
+    const all = [...Array(run.axes).keys()];
+    this.whole = all.map(a => extent(peers.map(peer => peer.world.box[a]), 0.05));
+    this.near = all.map(a => extent(peers.map(peer => Formation.spread(peer, a)), 0.06));
     const rows = new Map(run.frames.names.map((name, k) => [name, k])), {names, links} = run.graph;
     this.links = links.length > 400 ? [] : links
       .map(([from, to]) => [rows.get(names[from]), rows.get(names[to])])
@@ -19,70 +20,73 @@ class Formation {
     });
   }
 
-  // For each axis, the range of the whole run, and that of the robots around their centre.
-  static bounds({axes, frames: {time, shapes, steps, centres, reference}}) {
-    const whole = [], near = [], size = shapes.length / time.length;
-    for (let axis = 0; axis < axes; axis++) {
-      const far = [], close = [];
-      time.forEach((_, frame) => {
-        let low = Infinity, high = -Infinity;
-        for (let at = frame * size + axis; at < (frame + 1) * size; at += axes) {
-          low = Math.min(low, shapes[at] * steps[frame]);
-          high = Math.max(high, shapes[at] * steps[frame]);
-        }
-        const centre = centres[frame * axes + axis];
-        close.push(low, high);
-        far.push(centre + low, centre + high, reference[frame * axes + axis]);
-      });
-      whole.push(far);
-      near.push(close);
+  // How far the robots get from their centre on one axis, either way.
+  static spread({axes, frames: {robots: {shapes, steps}}}, axis) {
+    const size = shapes.length / steps.length;
+    let low = 0, high = 0;
+    for (let at = axis; at < shapes.length; at += axes) {
+      const value = shapes[at] * steps[Math.floor(at / size)];
+      low = Math.min(low, value);
+      high = Math.max(high, value);
     }
-    return {whole, near};
+    return [low, high];
   }
 
   vector(values, row) {
     return Array.from(values.subarray(row * this.axes, (row + 1) * this.axes));
   }
 
-  position(frame, robot) {
-    const {shapes, steps, centres} = this.frames;
-    return this.vector(shapes, frame * this.count + robot)
-      .map((value, axis) => centres[frame * this.axes + axis] + value * steps[frame]);
+  // A robot's point among packed shapes, of which there is one for each frame, or one for all.
+  point({shapes, steps, centres}, frame, robot) {
+    const row = Math.min(frame, steps.length - 1);
+    return this.vector(shapes, row * this.count + robot)
+      .map((value, axis) => centres[row * this.axes + axis] + value * steps[row]);
   }
 
   layOut() {}
 
   show(time, follow) {
-    const {frames, count} = this, pen = new Pen(this.canvas);
+    const {frames, count, run} = this, pen = new Pen(this.canvas);
     const frame = indexAt(frames.time, time), next = Math.min(frame + 1, frames.time.length - 1);
     const share = Math.max(0, Math.min(1, (time - frames.time[frame]) / (frames.time[next] - frames.time[frame]) || 0));
     const now = at => { const to = at(next); return at(frame).map((v, a) => v + share * (to[a] - v)); };
-    const centre = now(k => this.vector(frames.centres, k)), goal = now(k => this.vector(frames.reference, k));
+    const centre = now(k => this.vector(frames.robots.centres, k)), goal = now(k => this.vector(frames.reference, k));
     const box = follow ? this.near.map((ends, a) => ends.map(end => centre[a] + 1.15 * end)) : this.whole;
     const project = [this.lanes, this.map, this.space][this.axes - 1].call(this, pen, box);
-    const robots = frames.names.map((_, k) => now(f => this.position(f, k)));
-    const spots = this.spots = robots.map(project), radius = Math.max(1.3, Math.min(7, 26 / Math.sqrt(count)));
-    const places = robots.map((_, k) => project(this.vector(frames.offsets, k).map((v, a) => v + goal[a]), k));
+    const robots = frames.names.map((_, k) => now(f => this.point(frames.robots, f, k)));
+    const spots = this.spots = robots.map(project), radius = Math.max(1.3, Math.min(7, 26 / Math.sqrt(count), pen.width / 70));
+    const places = robots.map((_, k) => project(now(f => this.point(frames.offsets, f, k)).map((v, a) => v + goal[a]), k));
     if (this.axes === 1) {
+      for (const [x] of run.world.walls.map(wall => project(wall, 0))) pen.line([[x, 2], [x, pen.height - 24]], pen.soft, {width: 3});
       pen.line([[places[0][0], 2], ...places, [places.at(-1)[0], pen.height - 24]], pen.ink, {dash: [5, 4]});
     } else {
+      const floor = ([x, y]) => project([x, y, box[2]?.[0]]), {obstacles, walls} = run.world;
+      for (const outline of obstacles) pen.area(outline.map(floor), pen.soft, 0.55);
+      pen.line([...walls, ...walls.slice(0, 2)].map(floor), pen.soft, {width: 3});
       const past = Array.from({length: frame + 1}, (_, k) => k);
       pen.line(Array.from(frames.time, (_, k) => project(this.vector(frames.reference, k))), pen.ink, {dash: [5, 4], alpha: 0.6});
       for (let k = 0; k < count; k += Math.ceil(count / 24)) {
-        pen.line([...past.map(f => project(this.position(f, k))), spots[k]], frames.colors[k], {alpha: 0.45, width: 1.3});
+        pen.line([...past.map(f => project(this.point(frames.robots, f, k))), spots[k]], frames.colors[k], {alpha: 0.45, width: 1.3});
       }
-      for (const ends of this.links) pen.line(ends.map(k => spots[k]), pen.soft, {alpha: 0.6});
+      const reach = this.axes === 2 ? project([run.world.radius, 0])[0] - project([0, 0])[0] : 0;
+      if (reach > radius) spots.forEach((spot, k) => pen.dot(spot, reach, frames.colors[k], {alpha: 0.16}));
+      for (const ends of this.links) pen.line(ends.map(k => spots[k]), pen.soft, {alpha: Math.max(0.15, Math.min(0.6, 8 / count))});
       places.forEach(place => pen.dot(place, radius + (count > 200 ? 0 : 2), pen.soft, {hollow: true, alpha: count > 200 ? 0.2 : 0.5}));
-      if (this.axes === 3 && count <= 50) {
-        robots.forEach(([x, y], k) => pen.line([spots[k], project([x, y, box[2][0]])], pen.soft, {alpha: 0.4, dash: [1, 3]}));
-      }
+      if (this.axes === 3 && count <= 50) robots.forEach((robot, k) => pen.line([spots[k], floor(robot)], pen.soft, {alpha: 0.4, dash: [1, 3]}));
       pen.diamond(project(goal), 5, pen.ink);
+      if (frames.headings.length) {
+        const [heading] = now(k => [frames.headings[k]]), step = [Math.cos(heading), Math.sin(heading), 0];
+        pen.pointer(project(goal), project(goal.map((v, a) => v + step[a])), pen.ink);
+      }
     }
-    const failed = new Set(this.run.faults.filter(([start, until]) => start <= time && time < until).map(fault => fault[2]));
+    const failed = new Set(run.faults.filter(([start, until]) => start <= time && time < until).map(fault => fault[2]));
+    if (frame === next) run.stopped.forEach(name => failed.add(name));
     spots.forEach((spot, k) => {
       pen.dot(spot, radius, frames.colors[k]);
       if (failed.has(frames.names[k])) pen.text("✕", spot[0], spot[1] + 1, "center", pen.ink);
+      if (frames.awaited[frame] === frames.names[k]) pen.dot(spot, radius + 6, pen.warn, {hollow: true});
     });
+    if (frames.awaited[frame]) pen.text(`the route waits for ${frames.awaited[frame]}`, pen.width - 8, 10, "right", pen.warn, 40);
   }
 
   // Each view draws its grid, and returns the function from a place to a point on the canvas.
@@ -118,6 +122,7 @@ class Formation {
       pen.line([[left, at], [left + width, at]], pen.rule);
       pen.text(label(y), left - 5, Math.max(at, 7), "right");
     }
+    pen.clip([left, 0], [left + width, height]);
     return project;
   }
 

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+from dsr_swarm.core.result import Metrics
+from dsr_swarm.recording.record import Record
+
 
 class Meaning(NamedTuple):
     """``absent`` is what to say when a result has the figure's key, but no number."""
@@ -14,6 +17,18 @@ class Meaning(NamedTuple):
     def show(self, value: float | None) -> str:
         """Return a value with its unit."""
         return self.absent if value is None else f"{value:.4g} {self.unit}"
+
+
+def ending(metrics: Metrics) -> tuple[str, float | None]:
+    """Return what a run aims to have done, ``arrived`` or ``settled``, and when it had."""
+    if metrics.judges_arrival:
+        return "arrived", metrics.arrival_time
+    return "settled", metrics.settling_time
+
+
+def order_of(record: Record) -> int | None:
+    """Return the order of a run's plants, if it is known."""
+    return record.scenario.swarm.law.order if record.scenario else None
 
 
 def input_unit(order: int | None) -> str:

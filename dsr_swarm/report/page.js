@@ -3,8 +3,10 @@
 const runs = JSON.parse(document.getElementById("runs").textContent);
 for (const {curves, frames, graph} of runs) {
   for (const key in curves) curves[key] = unpack(curves[key]);
-  for (const key of ["offsets", "time", "reference", "centres", "steps"]) frames[key] = unpack(frames[key]);
-  frames.shapes = unpack(frames.shapes, Int16Array);
+  for (const key of ["time", "reference", "headings"]) frames[key] = unpack(frames[key]);
+  for (const shapes of [frames.robots, frames.offsets]) {
+    for (const key in shapes) shapes[key] = unpack(shapes[key], key === "shapes" ? Int16Array : Float32Array);
+  }
   graph.places = unpack(graph.places);
 }
 
@@ -50,7 +52,8 @@ const {robots, faults, traced: {names, colors}} = runs[0];
 if (robots > names.length) legend.append(`${names.length} of ${robots} robots, and a grey band for all:`);
 names.forEach((name, k) => addKey(legend, name, `3px solid ${colors[k]}`));
 addKey(legend, "source", "2px dashed");
-if (faults.length) legend.append("Planned faults are shaded red.");
+if (faults.length) legend.append("Planned faults are shaded red. ");
+if (runs.some(run => run.waits.length)) legend.append("Amber shows where the route waited for a robot.");
 
 play.addEventListener("click", () => {
   if (request) return pause();

@@ -8,7 +8,7 @@ from dsr_swarm.recording.record import Record
 from dsr_swarm.report import sections
 from dsr_swarm.report.digest import DRAWN, digests, record_of
 from dsr_swarm.report.markup import Markup, card, heading, note, row, switch, tag, write_page
-from dsr_swarm.report.meanings import input_unit
+from dsr_swarm.report.meanings import input_unit, order_of
 from dsr_swarm.report.payload import LINKS, LOSSY, payload
 from dsr_swarm.simulation.simulate import Run
 
@@ -101,7 +101,7 @@ def _network(record: Record, run: int) -> list[Markup]:
 
 def _title(record: Record, kind: str, axis: int) -> str:
     if kind == "inputs":
-        return f"Inputs in {AXES[axis]} ({input_unit(sections.order_of(record))})"
+        return f"Inputs in {AXES[axis]} ({input_unit(order_of(record))})"
     return f"Responses in {AXES[axis]}: position less offset (m)"
 
 
@@ -116,9 +116,17 @@ def _formation_note(record: Record) -> Markup:
         "Seen from above. Rings are the places that the source calls for.",
         "Drag to turn the view. Rings are the places that the source calls for.",
     )
-    count = len(record.graph)
-    some = f" {DRAWN:,} of {count:,} robots are drawn." if count > DRAWN else ""
-    return note(views[record.offsets.shape[1] - 1] + some)
+    axes, count = record.offsets.shape[1], len(record.graph)
+    swarm = record.scenario.swarm if record.scenario else None
+    remarks = {
+        "The arrow is the formation's heading.": getattr(swarm, "formation", None) and axes > 1,
+        "Grey shapes are obstacles.": getattr(swarm, "obstacles", None),
+        "Thick lines are the arena's walls.": swarm and swarm.arena,
+        "Pale discs touch at the safe distance.": swarm and swarm.safe_distance and axes == 2,
+        "✕ marks a robot that has stopped.": record.metrics.stopped,
+        f"{DRAWN:,} of {count:,} robots are drawn.": count > DRAWN,
+    }
+    return note(" ".join([views[axes - 1], *(text for text, holds in remarks.items() if holds)]))
 
 
 def _graph_note(record: Record) -> Markup:

@@ -12,6 +12,8 @@ from dsr_swarm.recording.health import loss
 from dsr_swarm.recording.record import Record
 from dsr_swarm.report.digest import DRAWN, Digest
 from dsr_swarm.report.layout import layout
+from dsr_swarm.report.meanings import ending
+from dsr_swarm.report.world import World
 
 LINKS = 6_000
 """Links that are drawn."""
@@ -29,11 +31,14 @@ def payload(record: Record, digest: Digest) -> dict[str, Any]:
         "axes": record.offsets.shape[1],
         "robots": len(names),
         "diverged": record.metrics.status == "diverged",
-        "settled": record.metrics.settling_time,
+        "ending": ending(record.metrics),
         "faults": [
             [fault.start / SECOND, fault.end / SECOND, None if fault.sender else fault.robot]
             for fault in record.faults[:LINKS]
         ],
+        "waits": [[start, end, names[row]] for start, end, row in digest.film.waits()],
+        "stopped": record.metrics.stopped[:DRAWN],
+        "world": _world(digest.world),
         "traced": {
             "names": [names[row] for row in digest.traced],
             "colors": digest.colors(digest.traced),
@@ -48,21 +53,37 @@ def payload(record: Record, digest: Digest) -> dict[str, Any]:
 
 
 def _frames(record: Record, digest: Digest) -> dict[str, Any]:
-    """Pack each frame as 16-bit steps from its own centre, which stays exact on a long journey."""
-    frames = digest.frames
-    positions = np.clip(frames.positions, -_LARGEST, _LARGEST)
-    centres = positions.mean(axis=1)
-    shapes = positions - centres[:, None]
-    steps = np.maximum(np.abs(shapes).max(axis=(1, 2)), 1e-30) / 32_767
+    """Give the places as offsets from the source, once if they do not change."""
+    film, names = digest.film, record.graph.names
+    offsets = (film.places - film.reference[:, None])[: None if film.turns else 1]
     return {
-        "names": [record.graph.names[row] for row in digest.drawn],
+        "names": [names[row] for row in digest.drawn],
         "colors": digest.colors(digest.drawn),
-        "offsets": _pack(record.offsets[digest.drawn]),
-        "time": _pack(frames.time),
-        "reference": _pack(frames.reference),
-        "centres": _pack(centres),
-        "steps": _pack(steps),
-        "shapes": _pack(np.rint(shapes / steps[:, None, None]), "<i2"),
+        "time": _pack(film.time),
+        "reference": _pack(film.reference),
+        "headings": _pack(film.headings[: None if film.turns else 0]),
+        "awaited": [names[row] if row >= 0 else 0 for row in film.awaited],
+        "robots": _shapes(film.positions),
+        "offsets": _shapes(offsets),
+    }
+
+
+def _shapes(points: Array) -> dict[str, str]:
+    """Pack each moment as 16-bit steps from its own centre, which stays exact on a long journey."""
+    points = np.clip(points, -_LARGEST, _LARGEST)
+    centres = points.mean(axis=1)
+    shapes = points - centres[:, None]
+    steps = np.maximum(np.abs(shapes).max(axis=(1, 2)), 1e-30) / 32_767
+    whole = np.rint(shapes / steps[:, None, None])
+    return {"centres": _pack(centres), "steps": _pack(steps), "shapes": _pack(whole, "<i2")}
+
+
+def _world(world: World) -> dict[str, Any]:
+    return {
+        "obstacles": [outline.round(4).tolist() for outline in world.obstacles],
+        "walls": [] if world.walls is None else world.walls.tolist(),
+        "box": np.clip(world.box.T, -_LARGEST, _LARGEST).tolist(),
+        "radius": world.radius,
     }
 
 

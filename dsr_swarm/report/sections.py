@@ -12,7 +12,7 @@ from dsr_swarm.core.timing import SECOND
 from dsr_swarm.recording.health import COUNTS, Health, loss
 from dsr_swarm.recording.record import Record
 from dsr_swarm.report.markup import Markup, note, table, tag
-from dsr_swarm.report.meanings import Meaning, meanings
+from dsr_swarm.report.meanings import Meaning, ending, meanings, order_of
 from dsr_swarm.scenario.swarm import Swarm
 
 _ROWS = 20
@@ -28,11 +28,6 @@ def law_of(record: Record) -> str:
     if law.memory:
         gains |= {"τ {:.4g} s": spec.tau, "Ω {:.4g}/s": spec.omega if law.filter_poles else None}
     return " · ".join([spec.kind, *(form.format(gain) for form, gain in gains.items() if gain)])
-
-
-def order_of(record: Record) -> int | None:
-    """Return the order of the plants, if it is known."""
-    return record.scenario.swarm.law.order if record.scenario else None
 
 
 def _shown(records: Sequence[Record]) -> Iterator[tuple[Meaning, list[str]]]:
@@ -68,16 +63,15 @@ def figures(records: Sequence[Record]) -> Markup:
 def verdict(record: Record) -> Markup:
     """Return how the run ended, what the stability check says of its scenario, and warnings."""
     metrics = record.metrics
+    aim, time = ending(metrics)
     if metrics.status != "finished":
         outcome = tag("span.badge.bad", f"{metrics.status} at {metrics.duration:.4g} s")
-    elif metrics.arrival_time is not None:
-        outcome = tag("span.badge.good", f"arrived in {metrics.arrival_time:.3g} s")
-    elif metrics.judges_arrival:
-        outcome = tag("span.badge.warn", "finished, not arrived")
-    elif metrics.settling_time is None:
-        outcome = tag("span.badge", "finished, not settled")
+    elif time is None:
+        outcome = tag(
+            "span.badge.warn" if metrics.judges_arrival else "span.badge", f"finished, not {aim}"
+        )
     else:
-        outcome = tag("span.badge.good", f"settled in {metrics.settling_time:.3g} s")
+        outcome = tag("span.badge.good", f"{aim} in {time:.3g} s")
     badges, reasons, warnings = _stability(record)
     if stopped := len(metrics.stopped):
         badges.insert(0, tag("span.badge.bad", f"{stopped:,} of {metrics.robots:,} robots stopped"))

@@ -215,7 +215,7 @@ def test_a_long_run_is_digested_in_flat_memory_and_keeps_a_spike():
     tracemalloc.stop()
     assert peak < 10_000_000
     assert len(digest.time) <= 1_202
-    assert digest.frames.time[[0, -1]].tolist() == [0, 4_999.99]
+    assert digest.film.time[[0, -1]].tolist() == [0, 4_999.99]
     assert (digest.responses.max(), digest.inputs.min(), digest.deviation.max()) == (9, -9, 7.5)
     assert digest.time[digest.deviation[:, 0].argmax()] == pytest.approx(1_851.23, abs=16)
 
