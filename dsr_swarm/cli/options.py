@@ -4,7 +4,8 @@ import argparse
 import math
 from pathlib import Path
 
-from dsr_swarm.scenario.scenario import Scenario, load
+from dsr_swarm.cli.output import tell
+from dsr_swarm.scenario.scenario import Scenario, load_quietly
 from dsr_swarm.scenario.settings import parse_settings
 
 
@@ -40,8 +41,10 @@ def add_namespace(parser: argparse.ArgumentParser) -> None:
 
 
 def scenario_of(args: argparse.Namespace) -> Scenario:
-    """Load the scenario that the arguments name."""
-    return load(args.scenario, parse_settings(args.set))
+    """Load the scenario that the arguments name, and print its notes."""
+    scenario = load_quietly(args.scenario, parse_settings(args.set))
+    tell(scenario.notes)
+    return scenario
 
 
 def path(text: str) -> Path:

@@ -14,9 +14,22 @@ from rich.table import Table
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.scenario.scenario import Scenario
 
+_notes: list[str] = []
+"""The notes on the scenario of this command."""
+
+
+def tell(notes: Sequence[str]) -> None:
+    """Print a scenario's notes, and keep them for :func:`print_json`."""
+    _notes[:] = notes
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
+
 
 def print_json(data: Mapping[str, Any]) -> None:
-    """Print one JSON object."""
+    """Print one JSON object, with any notes on the scenario."""
+    if _notes:
+        data = {**data, "notes": [*_notes, *data.get("notes", ())]}
+        _notes.clear()
     print(json.dumps(data, indent=2, allow_nan=False))
 
 

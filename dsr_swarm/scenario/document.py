@@ -26,6 +26,12 @@ _JSON_ONLY = re.compile(
     r"(?i)(\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2})|\\\\|^[ \t]*//.*|\t", re.M
 )
 """What JSON files have and YAML refuses: surrogate pairs, tabs and lines of comment."""
+_OPENERS = ("[", ",", "- ", "-\n", ": ", ":\n", '":')
+_IDLE = ("[]", '": ', '":\n', ",]")
+"""What would count a value that is not there, or count one twice."""
+_COMMENT = re.compile(r"#(?<!\S#).*")
+_QUICK = 2**20
+"""A text of so many characters is parsed at once, and its refusal can name the line."""
 
 
 @dataclass
@@ -46,6 +52,7 @@ class Document:
 def parse(text: str, origin: str) -> Document:
     """Read one YAML or JSON document."""
     text = text.replace("\xa0", " ")
+    limit_values(text, origin)
     if text.lstrip().startswith(("{", "//")):
         text = _JSON_ONLY.sub(_as_yaml, text)
     builder = _Builder(Document(origin))
@@ -64,6 +71,16 @@ def parse(text: str, origin: str) -> Document:
         cause = str(error).splitlines()[0]
         raise InputError(f"{origin}: {cause}; remove that character") from None
     return builder.document
+
+
+def limit_values(text: str, origin: str) -> None:
+    """Refuse a large text by the marks that open its values, long before parsing would."""
+
+    def count(text: str) -> int:
+        return sum(map(text.count, _OPENERS)) - sum(map(text.count, _IDLE))
+
+    if len(text) > _QUICK and count(text) > limits.VALUES < count(_COMMENT.sub("", text)):
+        raise InputError(f"{origin}: {limits.too_many_values()}")
 
 
 def _as_yaml(match: re.Match[str]) -> str:
@@ -129,9 +146,7 @@ class _Builder:
         if self._deepest > limits.NESTING:
             raise FieldError(path[:3], _TOO_DEEP)
         if self._values > limits.VALUES:
-            raise FieldError(
-                path[:2], f"values are over the limit of {limits.VALUES:,}; use graph.generator"
-            )
+            raise FieldError(path[:2], limits.too_many_values())
 
     def _alias(self, anchor: str | None, path: Field) -> Any:
         if anchor not in self._anchors:

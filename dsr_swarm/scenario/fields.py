@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from dsr_swarm.scenario import limits
-from dsr_swarm.scenario.problems import quoted, suggestion
+from dsr_swarm.scenario.problems import figure, quoted, suggestion
 
 
 class Section(BaseModel):
@@ -52,7 +52,7 @@ def _number(value: Any) -> float:
         raise ValueError(f"{quoted(value)} is not a finite number; {remedy}") from None
     if not abs(number) <= limits.MAGNITUDE:
         raise ValueError(
-            f"must be finite, and at most {limits.MAGNITUDE:g} in size, not {number:g}"
+            f"must be finite, and at most {figure(limits.MAGNITUDE)} in size, not {figure(number)}"
         )
     return number
 
@@ -106,7 +106,7 @@ def between(low: float, high: float) -> AfterValidator:
     def check(value: float) -> float:
         if not low <= value <= high:
             raise ValueError(
-                f"must lie within the limits {low:.12g} and {high:.12g}, not {value:g}"
+                f"must lie within the limits {figure(low)} and {figure(high)}, not {figure(value)}"
             )
         return value
 

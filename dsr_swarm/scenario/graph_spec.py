@@ -51,4 +51,6 @@ class GraphSpec(Section):
     pinned: Annotated[list[Name], Field(fail_fast=True), BeforeValidator(as_list)] | None = None
     outward: bool | None = None
     file: None = None
-    """Loading turns a file into ``edges``."""
+    columns: None = None
+    rows: None = None
+    """Loading turns a file, with its columns or rows, into ``edges``."""

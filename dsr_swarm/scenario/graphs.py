@@ -1,30 +1,33 @@
 """Graphs as notebooks hold them, turned into the ``graph`` section."""
 
+import difflib
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from dsr_swarm.core.network import SOURCE
+from dsr_swarm.scenario.files.links import label
 from dsr_swarm.scenario.problems import FieldError, suggestion
 
 
 def graph_section(graph: Any, pinned: Iterable[Any], names: Sequence[Any] | None) -> Any:
     """Return the section for a mapping, an edge list, a weight matrix or a NetworkX graph."""
-    if isinstance(graph, Mapping):
-        if list(pinned):
-            raise FieldError(("graph",), "pinned needs an edge list, a matrix or a NetworkX graph")
-        return dict(graph)
+    if isinstance(graph, Mapping) and not _is_view(graph):
+        return _from_section(dict(graph), pinned)
     robots: Sequence[Any] = ()
     if hasattr(graph, "is_directed"):
         robots, edges = list(graph), list(graph.to_directed().edges(data="weight", default=1.0))
+    elif _is_view(graph):
+        edges = _edges(graph)
     elif isinstance(graph, np.ndarray) and graph.dtype.kind in "OU" and graph.ndim:
         edges = graph.tolist()
     elif hasattr(graph, "shape"):
         robots, edges = _from_matrix(graph, names)
     elif isinstance(graph, Iterable) and not isinstance(graph, str):
-        edges = list(graph)
+        edges = _edges(graph)
         if _is_matrix(edges):
             raise FieldError(("graph",), "a list is read as edges; give a matrix as numpy.array")
     else:
@@ -62,8 +65,59 @@ def _is_matrix(rows: list[Any]) -> bool:
     return square and len(rows) > 2 and all(row[k] == 0 for k, row in enumerate(rows))
 
 
+def _from_section(section: dict[str, Any], pinned: Iterable[Any]) -> dict[str, Any]:
+    if pins := list(pinned):
+        if isinstance(pinned, Mapping) or section.get("pinned") is not None:
+            raise FieldError(("pinned",), "with a graph section, give one list of robots to pin")
+        section["pinned"] = pins
+    if isinstance(section.get("pinned"), list):
+        section["pinned"] = [_name(node) for node in section["pinned"]]
+    if _is_view(section.get("edges")) or isinstance(section.get("edges"), list):
+        section["edges"] = _edges(section["edges"])
+    return section
+
+
+def _is_view(edges: Any) -> bool:
+    """Return whether these are a NetworkX graph's ``edges``, with or without data."""
+    return type(edges).__module__.startswith("networkx") and "Edge" in type(edges).__name__
+
+
+def _edges(edges: Any) -> list[Any]:
+    """Return edges with plain names and weights. Those of an undirected graph go both ways."""
+    if not _is_view(edges):
+        return list(map(_edge, edges))
+    listed = [_edge(edge) for edge in (edges.data() if hasattr(edges, "data") else edges)]
+    if type(edges).__name__.startswith(("In", "Out")):
+        return listed
+    both = ((a, b, *rest) for one, other, *rest in listed for a, b in ((one, other), (other, one)))
+    return [edge for edge in both if edge[1] != SOURCE]
+
+
+def _edge(edge: Any) -> Any:
+    if not isinstance(edge, list | tuple) or len(edge) not in (2, 3):
+        return edge
+    weight = edge[2] if edge[2:] else None
+    if isinstance(weight, Mapping):
+        if "weight" not in weight:
+            _refuse_near_miss(tuple(map(str, weight)))
+        weight = weight.get("weight")
+    return _name(edge[0]), _name(edge[1]), 1.0 if weight is None else weight
+
+
+@lru_cache(maxsize=64)
+def _refuse_near_miss(keys: tuple[str, ...]) -> None:
+    if near := difflib.get_close_matches("weight", keys, 1, 0.8):
+        raise FieldError(
+            ("graph",), f"the attribute {near[0]!r} is unknown; did you mean 'weight'?"
+        )
+
+
+def _name(node: Any) -> Any:
+    return _label(node) if isinstance(node, tuple) else node
+
+
 def _label(node: Any) -> str:
-    return "_".join(map(str, node)) if isinstance(node, tuple) else str(node)
+    return label(node) if isinstance(node, tuple) else str(node)
 
 
 def _from_matrix(matrix: Any, names: Sequence[Any] | None) -> tuple[Sequence[Any], list[Any]]:

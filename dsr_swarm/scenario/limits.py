@@ -3,7 +3,7 @@
 FILE_BYTES = 32 * 2**20
 NESTING = 16
 VALUES = 5_000_000
-"""How many values a YAML or JSON file may hold."""
+"""How many values a file may hold. A list, a mapping and a row count as one each too."""
 ALIASED_VALUES = 1_000_000
 """How many values YAML aliases may add to a file."""
 ROBOTS = 1_000_000
@@ -18,3 +18,11 @@ BUFFERED_VALUES = 250_000_000
 MAGNITUDE = 1e12
 """The bound on any number; its inverse is the least positive one."""
 POLYNOMIAL_TERMS = 21
+
+
+def too_many_values() -> str:
+    """Return the refusal of a file that is over ``VALUES``."""
+    return (
+        f"values are over the limit of {VALUES:,}; use graph.generator for a very large graph, and"
+        " thin out a long log"
+    )

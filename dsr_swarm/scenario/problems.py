@@ -35,3 +35,12 @@ def quoted(value: object) -> str:
         return "a mapping"
     text = repr(value[:8] if isinstance(value, list) else value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def figure(number: float) -> str:
+    """Show a number in a message, a whole one in all its digits.
+
+    >>> figure(1e6), figure(0.001)
+    ('1,000,000', '0.001')
+    """
+    return f"{number:,.0f}" if abs(number) < 1e16 and number == int(number) else f"{number:.12g}"

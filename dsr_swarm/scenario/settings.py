@@ -12,9 +12,13 @@ from dsr_swarm.scenario.sources import SOURCES
 _ALTERNATIVES = {
     "graph": (("edges", "order"), ("file", "order"), ("generator",)),
     "source": (("points",), ("file",)),
+    "trace": (("delays",), ("file",)),
     "plant": (("order",), ("numerator", "denominator")),
 }
 """Groups of keys of which a section takes one, so that setting one removes the others."""
+
+FILE_OPTIONS = {"graph": ("columns", "rows"), "source": ("columns",), "trace": ("column", "unit")}
+"""The keys that say how to read a section's file, and go with it."""
 
 
 def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
@@ -65,4 +69,5 @@ def _without_rivals(section: dict[str, Any], field: Field, key: str, value: Any)
         groups = _ALTERNATIVES.get(str(field[-1]), ()) if field and value is not None else ()
         chosen = any(key in group for group in groups)
         stale = {name for group in groups if chosen and key not in group for name in group}
+        stale.update(FILE_OPTIONS[str(field[-1])] if "file" in stale else ())
     return {name: item for name, item in section.items() if name not in stale}

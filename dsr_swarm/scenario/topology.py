@@ -55,9 +55,11 @@ def _how_to_reach(cut_off: list[str], graph: Graph, spec: GraphSpec) -> str:
         remedy = f"{edge}, or {remedy}"
     elif spec.generator.kind == "disk":
         remedy = f"raise the generator's radius to reach {cut_off[0]}"
-    if np.isinf(both_ways.hops()).sum() < len(cut_off):
-        remedy += "; or, if the links work both ways, set graph.directed: false"
-    return remedy
+    left = np.isinf(both_ways.hops()).sum()
+    two_way = "if the links work both ways, set graph.directed: false"
+    if left == len(cut_off):
+        return remedy
+    return f"{remedy}; or, {two_way}" if len(cut_off) - left == 1 else f"{two_way}; or {remedy}"
 
 
 def _from_edges(

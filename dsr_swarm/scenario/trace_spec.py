@@ -11,3 +11,7 @@ class TraceSpec(Section):
     """``delays`` are in seconds, in the order in which they were measured."""
 
     delays: Annotated[list[Time], Field(min_length=1, fail_fast=True), BeforeValidator(as_list)]
+    file: None = None
+    column: None = None
+    unit: None = None
+    """Loading turns a file, with its column and unit, into ``delays``."""

@@ -166,7 +166,7 @@ def test_json_as_programs_and_editors_write_it(read):
         ("Title\nfrom,to\nsource,a\n\na,a\n", "line 5: .*self-loop"),
         ("from,to,weight\nsource,a,-1\n", "line 2: .*must be positive"),
         ("from,to\n", "line 1: no rows"),
-        ("source,a\n", "no header names the columns from and to"),
+        ("source,a\n", "line 1: no header names the columns from and to"),
         ("PK\x03\x04\x00\x00 a workbook", "is not a text file"),
     ],
 )
@@ -181,7 +181,7 @@ def test_a_doubtful_links_file_names_the_cause_and_the_line(table, text, message
         ("time,x\n0,0\n2,1\n\n1,5\n", "line 5: .*out of order"),
         ("time,x,z\n0,0,0\n", "a column z but none for y"),
         ("time,x,y\n0,0,\n", "line 2: the column 'y' is empty"),
-        ("time,x,y (cm)\n0,0,0\n", r"line 1: the column 'y \(cm\)' is unknown"),
+        ("time,x,y (deg)\n0,0,0\n", "line 1: the unit 'deg' of y is unknown"),
     ],
 )
 def test_a_doubtful_waypoints_file_names_the_cause_and_the_line(table, text, message):

@@ -21,6 +21,9 @@ class Path(Source):
     [2.0, 4.375]
     """
 
+    moves_until = 0.0
+    """For a route far from zero, when it comes to rest. Its settling band would hide that."""
+
     def __init__(self, times: Array, points: Array, *, smooth: bool) -> None:
         self.axes, self.reach = points.shape[1], float(lengths(points).max())
         self.final, self.breaks = points[-1], tuple(times[1:].tolist())
@@ -35,4 +38,31 @@ class Path(Source):
         progress = np.clip((times - self._times[legs, None]) / spans, 0.0, 1.0)
         share = polynomial.polyval(progress, polynomial.polyder(self._shape, k))
         value: Array = self._moves[legs] * share / spans**k + self._points[legs] * (k == 0)
+        return value
+
+
+class Spline(Path):
+    """A cubic spline through the points, from rest to rest, with no stop between.
+
+    Its speed at a point is held to three times the mean speed of either leg (Hyman's bound). So it
+    stands still between equal points, and does not swing wide across a gap in a log.
+
+    >>> line = Spline(np.arange(3.0), np.array([[0.0], [2.0], [4.0]]))
+    >>> line.sample(np.array([1.0]), 1).ravel().tolist()
+    [2.0, 3.0]
+    """
+
+    def __init__(self, times: Array, points: Array) -> None:
+        from scipy.interpolate import CubicHermiteSpline, CubicSpline
+
+        super().__init__(times, points, smooth=False)
+        slopes = CubicSpline(times, points, bc_type="clamped")(times, 1)
+        legs = lengths(self._moves / self._spans)
+        most = 3 * np.minimum(legs, np.roll(legs, 1))
+        slopes *= (most / np.maximum(lengths(slopes), np.maximum(most, 1e-300)))[:, None]
+        self._curve = CubicHermiteSpline(times, points, slopes)
+
+    def _derivative(self, times: Array, k: int) -> Array:
+        moving = self._curve(np.clip(times[:, 0], 0.0, self._times[-1]), k)
+        value: Array = np.where(times < self._times[-1], moving, self._points[-1] * (k == 0))
         return value
