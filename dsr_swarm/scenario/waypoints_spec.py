@@ -47,7 +47,7 @@ class WaypointsSpec(SourceSpec):
         if table[0, 0] >= 1e-9:
             table = np.vstack([np.zeros(table.shape[1]), table])
         if self.joining == "spline" and len(table) > 1:
-            path: Path = Spline(table[:, 0], table[:, 1:])
+            path: Path = Spline(table[:, 0], table[:, 1:], resting=not self.dense)
         else:
             path = Path(table[:, 0], table[:, 1:], smooth=self.joining == "smooth")
         left = lengths(route[:, 1:] - route[-1, 1:])

@@ -158,7 +158,7 @@ def test_nodes_that_are_tuples_have_the_same_names_in_every_form(read):
 
 def test_nothing_in_a_file_is_run(read, tmp_path):
     with pytest.raises(InputError, match="not a number"):
-        read(f"a b {{'weight': open('{tmp_path}/ran', 'w')}}\n")
+        read(f"a c {{}}\na b {{'weight': open('{tmp_path}/ran', 'w')}}\n")
     assert not (tmp_path / "ran").exists()
 
 

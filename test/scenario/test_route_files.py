@@ -73,7 +73,7 @@ def test_columns_settle_what_the_header_does_not(read):
     with pytest.raises(InputError, match=r"line 1: .*has sent, east.*source\.columns"):
         read(text)
     columns = {"time": "sent", "x": "east", "y": 3}
-    with pytest.raises(InputError, match=r'line 3: .*source\.columns: \{time: "sent \(ns\)"'):
+    with pytest.raises(InputError, match=r'too late.*source\.columns: \{time: "sent \(ns\)"'):
         read(text, columns=columns)
     flat = read(text, columns=columns | {"time": "sent (ns)", "z": "none"})
     assert flat.to_dict() == route(ROUTE[:, :3]).to_dict()

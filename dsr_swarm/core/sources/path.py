@@ -42,23 +42,23 @@ class Path(Source):
 
 
 class Spline(Path):
-    """A cubic spline through the points, from rest to rest, with no stop between.
+    """A cubic spline through the points. With ``resting``, it starts and ends at rest.
 
     Its speed at a point is held to three times the mean speed of either leg (Hyman's bound). So it
     stands still between equal points, and does not swing wide across a gap in a log.
 
-    >>> line = Spline(np.arange(3.0), np.array([[0.0], [2.0], [4.0]]))
+    >>> line = Spline(np.arange(3.0), np.array([[0.0], [2.0], [4.0]]), resting=True)
     >>> line.sample(np.array([1.0]), 1).ravel().tolist()
     [2.0, 3.0]
     """
 
-    def __init__(self, times: Array, points: Array) -> None:
+    def __init__(self, times: Array, points: Array, *, resting: bool) -> None:
         from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
         super().__init__(times, points, smooth=False)
-        slopes = CubicSpline(times, points, bc_type="clamped")(times, 1)
-        legs = lengths(self._moves / self._spans)
-        most = 3 * np.minimum(legs, np.roll(legs, 1))
+        slopes = CubicSpline(times, points, bc_type="clamped" if resting else "natural")(times, 1)
+        legs = np.pad(lengths(self._moves / self._spans)[:-1], 1, mode="edge")
+        most = 3 * np.minimum(legs[:-1], legs[1:])
         slopes *= (most / np.maximum(lengths(slopes), np.maximum(most, 1e-300)))[:, None]
         self._curve = CubicHermiteSpline(times, points, slopes)
 
