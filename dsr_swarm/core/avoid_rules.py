@@ -8,6 +8,8 @@ import numpy as np
 
 from dsr_swarm.core.arena import Arena
 from dsr_swarm.core.arrays import Array
+from dsr_swarm.core.bodies.bases import Base
+from dsr_swarm.core.bodies.plants import Plant
 from dsr_swarm.core.network import Network
 from dsr_swarm.core.obstacles import Obstacles
 from dsr_swarm.core.timing import SECOND
@@ -29,8 +31,9 @@ _DEVIATIONS = 4.0
 class Avoid:
     """The rules of ``formation.avoid``, in metres and seconds, with a row for each robot.
 
-    ``speeds`` bound the length of a velocity, and ``inputs`` each of its axes. ``absent`` holds
-    the starts of the robots that the scenario fails from the outset, which never send a beacon.
+    ``speeds`` bound the length of a velocity, and ``inputs`` each of its axes. ``lag`` is the longest
+    of any motors. ``absent`` holds the starts of the robots that the scenario fails from the
+    outset, which never send a beacon.
     """
 
     names: tuple[str, ...]
@@ -38,21 +41,15 @@ class Avoid:
     safe_distance: float
     speeds: Array
     inputs: Array
-    lags: Array
-    noises: Array
+    blurs: Array
+    lag: float
     absent: dict[str, list[float]]
     obstacles: Obstacles | None = None
     arena: Arena | None = None
 
-    @property
-    def blurs(self) -> Array:
-        """How far from a fresh measurement each robot may come to rest."""
-        blurs: Array = self.speeds * self.lags + _DEVIATIONS * self.noises
-        return blurs
-
     def braking(self, period: int) -> float:
         """Return the time constant of an approach, long enough that it does not overshoot."""
-        return max(_BRAKING, 2 * (period / SECOND + float(self.lags.max())))
+        return max(_BRAKING, 2 * (period / SECOND + self.lag))
 
     def sight(self, network: Network, period: int) -> float:
         """Return the distance beyond which no robot can bind another, however old its beacon."""
@@ -68,16 +65,25 @@ class Avoid:
     def from_text(cls, text: str) -> "Avoid":
         """Return the rules that :meth:`to_text` wrote."""
         data = json.loads(text)
-        for key in ("speeds", "inputs", "lags", "noises"):
+        for key in ("speeds", "inputs", "blurs"):
             data[key] = np.array(data[key], dtype=float)
         for key, kind in (("obstacles", Obstacles), ("arena", Arena)):
             data[key] = data[key] and kind(**{k: np.array(v) for k, v in data[key].items()})
         return cls(**{**data, "names": tuple(data["names"])})
 
 
-def longest(network: Network) -> int:
-    """Return the longest injected delay."""
-    return getattr(network, "longest", network.latency + network.jitter)
+def blur(body: Base | Plant, speed: float) -> float:
+    """Return how far a robot may end up from where a fresh measurement and its command put it.
+
+    Motors that lag carry it on. A differential drive turns meanwhile, which carries it sideways as
+    well. One that cannot back up swings its steered point around instead.
+    """
+    noise = _DEVIATIONS * body.noise
+    if isinstance(body, Plant):
+        return noise
+    if body.drive != "differential":
+        return noise + speed * body.lag
+    return noise + 2 * speed * body.lag + body.lookahead * (not getattr(body, "reverse", True))
 
 
 def stride(network: Network, period: int) -> int:
@@ -87,5 +93,5 @@ def stride(network: Network, period: int) -> int:
 
 def memory(network: Network, period: int) -> int:
     """Return how many of a robot's latest beacons may still be of use."""
-    span = max(network.timeout, longest(network) + period)
+    span = max(network.timeout, network.latency + network.jitter + period)
     return math.ceil(span / (stride(network, period) * period)) + 1

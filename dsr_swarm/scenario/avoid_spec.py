@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dsr_swarm.core.avoid_rules import Avoid, memory
+from dsr_swarm.core.avoid_rules import Avoid, blur, memory
 from dsr_swarm.scenario import limits
 from dsr_swarm.scenario.problems import FieldError
 
@@ -32,11 +32,10 @@ def build_avoid(swarm: "Swarm") -> Avoid:
             f" degree {swarm.plants[0].order}. Use plant.order 1, and base.lag for slow actuators",
         )
     inputs = np.array([plant.max_input or np.inf for plant in swarm.plants])
-    speeds, lags = inputs * math.sqrt(axes), np.zeros(len(names))
-    noises = np.array([plant.noise for plant in swarm.plants])
+    speeds, lag = inputs * math.sqrt(axes), 0.0
     if swarm.bases is not None:
         speeds = np.minimum(speeds, [base.max_speed for base in swarm.bases])
-        lags, noises = np.array([(base.lag, base.noise) for base in swarm.bases]).T
+        lag = max(base.lag for base in swarm.bases)
     if np.isinf(speeds).any():
         raise FieldError(
             _FIELD,
@@ -48,8 +47,9 @@ def build_avoid(swarm: "Swarm") -> Avoid:
         for fault in swarm.faults
         if fault.sender is None and fault.covers(0)
     }
-    space = getattr(swarm, "obstacles", None), swarm.arena
-    rules = Avoid(names, axes, swarm.safe_distance, speeds, inputs, lags, noises, absent, *space)
+    blurs = np.array(list(map(blur, swarm.bases or swarm.plants, speeds)))
+    space = swarm.obstacles, swarm.arena
+    rules = Avoid(names, axes, swarm.safe_distance, speeds, inputs, blurs, lag, absent, *space)
     _check_network(swarm, rules)
     return rules
 
@@ -61,7 +61,7 @@ def _check_network(swarm: "Swarm", rules: Avoid) -> None:
             ("network", "timeout"), "is too long for the beacons of formation.avoid to be kept"
         )
     sight = rules.sight(network, swarm.period)
-    if (getattr(network, "range", None) or math.inf) < sight:
+    if (network.range or math.inf) < sight:
         raise FieldError(
             ("network", "range"),
             f"is too short for formation.avoid: at this speed and timeout, robots must hear each"

@@ -113,8 +113,7 @@ class Beacons:
 
     def _delays(self, receivers: Ints, senders: Ints, numbers: Ints) -> "Ints | int":
         """Return the delay of each pair's numbered beacons, which is endless for a lost one."""
-        network = self._network
-        trace = getattr(network, "trace", None)
+        network, trace = self._network, self._network.trace
         if not (network.loss or network.jitter or trace is not None):
             return network.latency
         pairs = (receivers * len(self.unknown) + senders).astype(np.uint64)
