@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dsr_swarm.core.arrays import Ints, Mask
-from dsr_swarm.core.bodies.bases import SimulatedBases
+from dsr_swarm.core.bodies.driver import SimulatedBases
 from dsr_swarm.core.bodies.mishaps import Mishaps
 from dsr_swarm.core.bodies.plants import Bodies, Plants, input_limits
 from dsr_swarm.core.tick.crew import Crew
@@ -61,7 +61,14 @@ def bodies_of(swarm: "Swarm") -> Bodies:
     robots = swarm.starts, swarm.graph.names, swarm.network.seed
     if swarm.bases is None:
         return Plants(swarm.plants, *robots)
-    return SimulatedBases(swarm.bases, *robots, swarm.law.order)
+    return SimulatedBases(
+        swarm.bases,
+        *robots,
+        order=swarm.law.order,
+        period=swarm.period,
+        timeout=swarm.network.timeout,
+        arena=swarm.arena,
+    )
 
 
 def mishaps_of(swarm: "Swarm", names: "Sequence[str] | None" = None) -> Mishaps:

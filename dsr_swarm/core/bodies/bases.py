@@ -1,16 +1,16 @@
-"""Mobile bases that take a twist and give odometry: steering one, and simulating one.
+"""Mobile bases that take a twist and give odometry: their geometry, and simulating them.
 
 A *pose* has the columns x, y, z, yaw. A *twist* has forward, left, up and yaw rate, in the body
 frame. A robot's position is the point that the swarm steers: its centre if it is holonomic, and
 ``lookahead`` metres ahead of the axle for a differential drive, which cannot move sideways.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from dsr_swarm.core.arrays import Array, Mask, State, lengths
+from dsr_swarm.core.arrays import Array, lengths
 from dsr_swarm.core.randomness import gaussian_noise
 from dsr_swarm.core.timing import SECOND
 
@@ -30,6 +30,33 @@ class Base:
     stamped: bool = False
     odom_topic: str = "odom"
     cmd_vel_topic: str = "cmd_vel"
+    resolution: float = 0.0
+    reverse: bool = True
+    odom_type: str = "odometry"
+    twist_frame: str = "body"
+    guard: bool = True
+    guard_jump: float = 0.15
+    guard_turn: float = 0.5
+    guard_distance: float = 0.2
+    guard_slip: float = 0.5
+    guard_dead_band: float = 0.05
+    guard_lag: float = 0.5
+    guard_acceleration: float | None = None
+
+    @property
+    def slowest_lag(self) -> float:
+        """The longest time constant that the motors may have."""
+        return max(self.guard_lag, self.lag)
+
+    @property
+    def least_acceleration(self) -> float:
+        """The least that the motors must manage, in m/s²."""
+        return self.guard_acceleration or max(0.2, self.max_speed / 2)
+
+
+def column(bases: Sequence[Base], name: str) -> Array:
+    """Return one field of every base."""
+    return np.array([getattr(base, name) for base in bases], dtype=float)
 
 
 class Fleet:
@@ -41,13 +68,16 @@ class Fleet:
         self._lookahead = np.array([base.lookahead for base in bases])
         self.ahead = self._lookahead * self.wheeled
         self._limits = np.array([[base.max_speed, base.max_turn_rate] for base in bases])
+        self.forward_only = np.array([not base.reverse for base in bases])
+        self.world_twists = np.array([base.twist_frame == "world" for base in bases])
+        self.resolution = column(bases, "resolution")[:, None]
         self.spawns = np.zeros((len(bases), 4))
         """The world pose of each body when its steered point is at its start."""
         self.spawns[:, : self.axes] = starts
         self.spawns[:, 3] = [base.heading for base in bases]
         self.spawns[:, :3] -= self.nose(self.spawns[:, 3])
-        self.origins = self.spawns * np.array([[base.odometry == "start"] for base in bases])
-        """The world pose of each odometry frame."""
+        self.origins = self.spawns * np.array([[base.odometry != "world"] for base in bases])
+        """The world pose of each odometry frame, if it reads zero at the start."""
 
     def nose(self, yaw: Array) -> Array:
         """Return the world vector from each body's centre to its steered point."""
@@ -71,6 +101,11 @@ class Fleet:
         share: Array = 1 / np.maximum(excess, 1.0)[:, None]
         return share
 
+    def stepped(self, twist: Array, rounding: Callable[[Array], Array]) -> Array:
+        """Return a twist in whole steps of the resolution, for the bases that have one."""
+        step = np.where(self.resolution > 0, self.resolution, 1.0)
+        return np.where(self.resolution > 0, rounding(twist / step) * step, twist)
+
 
 def rotated(vectors: Array, yaw: Array) -> Array:
     """Return rows whose first two columns are turned about the vertical."""
@@ -79,39 +114,6 @@ def rotated(vectors: Array, yaw: Array) -> Array:
     turned[:, 0] = cos * vectors[:, 0] - sin * vectors[:, 1]
     turned[:, 1] = sin * vectors[:, 0] + cos * vectors[:, 1]
     return turned
-
-
-class Steering:
-    """Makes bases look like integrator chains of order 1 or 2: odometry in, twists out.
-
-    For order 2, the velocity in the state is the commanded one. The odometry's own twist is never
-    read, because it lags, and Gazebo's spikes at the start and where yaw wraps.
-    """
-
-    def __init__(self, fleet: Fleet, order: int) -> None:
-        self._fleet, self._order = fleet, order
-        self._yaw = fleet.spawns[:, 3]
-        self._velocity = np.zeros((len(self._yaw), fleet.axes))
-
-    def locate(self, odometry: Array) -> State:
-        """Take poses in the odometry frames and return the state in the world."""
-        origins = self._fleet.origins
-        pose = origins + rotated(odometry, origins[:, 3])
-        self._yaw = pose[:, 3]
-        position = (pose[:, :3] + self._fleet.nose(self._yaw))[:, : self._fleet.axes]
-        return [position, self._velocity][: self._order]
-
-    def steer(self, command: Array, span: int) -> Array:
-        """Return the twist for a velocity, or for an acceleration held for ``span`` nanoseconds."""
-        velocity = command if self._order == 1 else self._velocity + command * (span / SECOND)
-        twist = self._fleet.twist(velocity, self._yaw)
-        share = self._fleet.allowed(twist)
-        self._velocity = velocity * share
-        return twist * share
-
-    def halt(self, rows: Mask) -> None:
-        """Forget the velocity that some robots have built up."""
-        self._velocity = np.where(rows[:, None], 0.0, self._velocity)
 
 
 class Chassis:
@@ -126,6 +128,9 @@ class Chassis:
         self._lags = np.array([[max(base.lag, 1e-12)] for base in bases])
         self._free = np.ones_like(self._pose)
         self._free[fleet.wheeled, 1:3] = 0.0
+        self._least = np.full_like(self._pose, -np.inf)
+        self._least[fleet.forward_only, 0] = 0.0
+        self._coarse, self._in_world = fleet.resolution.any(), fleet.world_twists.any()
         sizes = np.array([base.noise for base in bases])
         self._noise = gaussian_noise(seed, names, sizes, 4) if sizes.any() else None
 
@@ -134,9 +139,14 @@ class Chassis:
         return self._pose if self._noise is None else self._pose + self._noise[tick]
 
     def drive(self, twist: Array, span: int) -> None:
-        """Hold a commanded twist for ``span`` nanoseconds, moving along an arc."""
-        target = twist * self._free
-        target *= self._fleet.allowed(target)
+        """Hold a twist, as it is on the wire, for ``span`` nanoseconds, moving along an arc."""
+        fleet = self._fleet
+        if self._coarse:
+            twist = fleet.stepped(twist, np.trunc)
+        if self._in_world:
+            twist = rotated(twist, -self._pose[:, 3] * fleet.world_twists)
+        target = np.maximum(twist * self._free, self._least)
+        target *= fleet.allowed(target)
         seconds = span / SECOND
         caught_up = -np.expm1(-seconds / self._lags)
         behind = self.twist - target
@@ -144,30 +154,3 @@ class Chassis:
         self.twist = target + behind * (1 - caught_up)
         move[:, :2] *= np.sinc(move[:, 3:] / (2 * np.pi))
         self._pose = self._pose + rotated(move, self._pose[:, 3] + move[:, 3] / 2)
-
-
-class SimulatedBases:
-    """The ``Bodies`` for mobile bases: steering and chassis, paired as the nodes are."""
-
-    effort: "Array | None" = None
-
-    def __init__(
-        self, bases: Sequence[Base], starts: Array, names: Sequence[str], seed: int, order: int
-    ) -> None:
-        fleet = Fleet(bases, starts)
-        self._steering, self._chassis = Steering(fleet, order), Chassis(fleet, bases, names, seed)
-
-    def measure(self, tick: int) -> State:
-        return self._steering.locate(self._chassis.odometry(tick))
-
-    caught = None
-
-    def reasons(self) -> dict[int, str]:
-        return {}
-
-    def step(self, command: Array, span: int, push: "Array | None" = None) -> None:
-        command = command if push is None else command + push
-        self._chassis.drive(self._steering.steer(command, span), span)
-
-    def halt(self, rows: Mask) -> None:
-        self._steering.halt(rows)

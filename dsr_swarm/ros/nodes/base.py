@@ -8,7 +8,8 @@ from nav_msgs.msg import Odometry
 from rclpy.duration import Duration
 
 from dsr_swarm.core.arrays import Array
-from dsr_swarm.core.bodies.bases import Base, Fleet, Steering
+from dsr_swarm.core.bodies.bases import Base
+from dsr_swarm.core.bodies.driver import Driver
 from dsr_swarm.core.network import Status
 from dsr_swarm.ros.nodes.body import ITSELF, Body
 from dsr_swarm.ros.nodes.settings import BaseSettings
@@ -32,7 +33,13 @@ class BaseAdapter(Body):
     def set_up(self, settings: BaseSettings) -> None:
         base = build_base(settings.base, Base(), len(settings.start), ("base",))
         self._stamped = base.stamped
-        self._steering = Steering(Fleet([base], np.array([settings.start])), settings.order)
+        self._driver = Driver(
+            [base],
+            np.array([settings.start]),
+            order=settings.order,
+            period=self.period,
+            timeout=self.network.timeout,
+        )
         self.connect(settings, settings.order)
         self._cmd_vel = self.sender(base.cmd_vel_topic, twist_type(stamped=base.stamped))
         self._odom = self.listen(base.odom_topic, self._locate, Odometry)
@@ -87,9 +94,10 @@ class BaseAdapter(Body):
         stamp = stamp or now  # some drivers leave it empty
         if stamp != self._odom_stamp:
             self._odom_stamp, self._located = stamp, time.monotonic_ns()
-            state = self._steering.locate(pose)
-            if self.origin is not None and now >= self.origin:
-                self.publish_state(stamp, state, failed=self.failed(now))
+            since = -1 if self.origin is None else now - self.origin
+            accepted = self._driver.locate(since, ITSELF, np.array([stamp]), pose)[0]
+            if since >= 0 and (accepted or self.lockstep or self._driver.caught[0]):
+                self.publish_state(stamp, self._driver.state, failed=self.failed(now))
 
     def _unsafe(self) -> bool:
         oldest, trouble = time.monotonic_ns() - self.network.timeout, ""
@@ -107,9 +115,10 @@ class BaseAdapter(Body):
             self._drive(Status.STOPPED, self.zero, 0)
 
     def _drive(self, status: Status, command: Array, span: int) -> None:
-        self.status = status
-        if status != Status.ACTIVE:
-            self._steering.halt(ITSELF)
+        now = (self.ticks - 1) * self.period if self.lockstep else self.time.now()
+        since = -1 if self.origin is None else now - self.origin
+        twist = self._driver.steer(since, command, np.array([status == Status.ACTIVE]), span)
+        self.status = Status.STOPPED if self._driver.caught[0] else status
         # The robot judges a stamp by its own ROS time, so this one follows any jump of the clock.
         stamp = self.get_clock().now().nanoseconds if self._stamped else None
-        self._cmd_vel.publish(twist_message(self._steering.steer(command, span), stamp))
+        self._cmd_vel.publish(twist_message(twist, stamp))

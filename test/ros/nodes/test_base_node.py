@@ -34,6 +34,7 @@ class Robot:
     ):
         self.probe, self.pose, self.command, self.speed = probe, [0, 0, 0, 0], [0, 0], 0.0
         parameters |= {"start": parameters.pop("spawn", [0.0, 0.0]), "network__rate": 50}
+        parameters.setdefault("base__guard", False)  # these poses leap, and follow no twist
         self.base = start(*node_command("base", f"/{name}", **parameters))
         self.odometry = probe.repeat(f"/{name}/{topics[0]}", self._odometry, Odometry, odom_qos)
         self.commands = probe.repeat(

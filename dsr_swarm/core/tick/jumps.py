@@ -1,0 +1,171 @@
+"""Tells motion from a localiser's correction, and both from a jump, one pose at a time.
+
+Poses are in the odometry's frame. A *move* is the difference of two, in the body frame. Its size
+counts ``guard_turn`` radians as ``guard_jump`` metres.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dsr_swarm.core.arrays import Array, Mask, lengths
+from dsr_swarm.core.bodies.bases import Base, Fleet, column, rotated
+
+_LEAST_STEP = 0.015
+"""A smaller step, in metres, is passed on as it is."""
+
+_FADE = 10.0
+"""A correction enters the state with this time constant. It moves a follower by a fifth of it."""
+
+_MEMORY = 30
+"""Noise is averaged over this many poses."""
+
+
+class Jumps:
+    """Keeps the last accepted pose of each row, and what the twists since then explain."""
+
+    def __init__(self, bases: Sequence[Base], fleet: Fleet) -> None:
+        rows = len(bases)
+        self._limit, self._lag = column(bases, "guard_jump"), column(bases, "slowest_lag")
+        self._weights = np.ones((rows, 4))
+        self._weights[:, 2] = fleet.axes == 3
+        self._weights[:, 3] = ~fleet.world_twists * self._limit / column(bases, "guard_turn")
+        self._least_noise = 2.4 * column(bases, "noise")
+        self.noise, self._count = np.maximum(self._least_noise, 0.02), np.ones(rows)
+        """The mean size of what the twists leave unexplained in a move."""
+        self.poses, self.known = np.zeros((rows, 4)), np.zeros(rows, dtype=bool)
+        self.withheld: Array | None = None
+        """The part of the corrections that has yet to enter the state."""
+        self.pace = np.zeros((rows, 4))
+        """The twist that the slowest motors would have reached."""
+        self._twist, self._blind = np.zeros((2, rows, 4))
+        self._unrest, self._speed, self._fastest = np.zeros((3, rows))
+        self.away = np.zeros(rows, dtype=bool)
+        """The rows whose odometry has jumped, and not come back."""
+        self.before, self.after, self.latest = np.zeros((3, rows, 4))
+        """Where such a robot was, what its odometry read then, and what it reads now."""
+        self.revived: list[int] = []
+        """The rows whose pose has just caught up with the twists, after it stood still."""
+
+    def drive(self, twist: Array, seconds: float) -> None:
+        """Take the next twist, after the last has been held for a while."""
+        share = -np.expm1(-seconds / self._lag)
+        self._blind += self._twist * seconds
+        self.pace = self.pace + share[:, None] * (self._twist - self.pace)
+        self._twist, self._speed = twist, lengths(self.pace * self._weights)
+        change = lengths((twist - self.pace) * self._weights)
+        self._unrest = np.maximum(change, self._unrest + share * (change - self._unrest))
+        self._fastest = np.maximum(self._fastest, self._speed + self._unrest)
+
+    def measure(self, poses: Array, gaps: Array) -> Mask:
+        """Return whose pose has stepped, ``gaps`` seconds after the last accepted one."""
+        self._moves = self._move(self.poses, poses, self._twist[:, 3] * gaps)
+        move, ahead = self._moves * self._weights, self.pace * self._weights * 1.4 * gaps[:, None]
+        move -= np.minimum(np.maximum(move, np.minimum(ahead, 0)), np.maximum(ahead, 0))
+        self._errors = lengths(move)
+        self._excess = self._errors - (self._unrest + 0.3 * self._speed) * gaps
+        self._small = _LEAST_STEP + 5 * self.noise
+        stepped: Mask = self._excess > self._small
+        self._stepped = stepped
+        return stepped
+
+    def take(
+        self, rows: Mask, poses: Array, gaps: Array, absent: Mask, unchecked: Mask
+    ) -> tuple[Mask, Array]:
+        """Accept the measured poses that fit. Return whose, and the moves without corrections.
+
+        ``absent`` rows have had no accepted pose for long. Any pose fits an ``unchecked`` row.
+        """
+        accepted, odd = rows.copy(), self._stepped | absent | self.away | ~self.known
+        self.revived = []
+        if self.withheld is not None:
+            self.withheld *= np.exp(-gaps * rows / _FADE)[:, None]
+        for row in np.flatnonzero(rows & odd).tolist():
+            if unchecked[row] or not self.known[row]:
+                self._moves[row], self._errors[row], self.known[row] = 0.0, self.noise[row], True
+            elif not self._fits(row, poses[row], gaps[row], absent[row]):
+                accepted[row] = False
+                self._refuse(row, poses[row], gaps[row])
+        self.away &= ~accepted
+        self._count += accepted
+        error = np.maximum(np.minimum(self._errors, self._small), self._least_noise)
+        self.noise += accepted * (error - self.noise) / np.minimum(self._count, _MEMORY)
+        self._blind[accepted & self._moves.any(axis=1)] = 0.0
+        self._fastest = np.where(accepted, self._speed + self._unrest, self._fastest)
+        self.poses = np.where(accepted[:, None], poses, self.poses)
+        return accepted, self._moves * accepted[:, None]
+
+    def settle(self, row: int) -> None:
+        """Believe the odometry of a row that has jumped."""
+        self.poses[row], self.away[row], self._fastest[row] = self.latest[row], False, 0.0
+        if self.withheld is not None:
+            self.withheld[row] = 0.0
+
+    def _fits(self, row: int, pose: Array, gap: float, absent: bool) -> bool:
+        weights, limit = self._weights[row], math.hypot(self._limit[row], self._small[row])
+        move, blind = self._moves[row] * weights, self._blind[row] * weights
+        size, owed = math.hypot(*move), math.hypot(*blind)
+        if self.away[row]:  # only a second jump can undo the first
+            leap = self._distance(row, self.before[row], self.after[row])
+            if self._distance(row, self.latest[row], pose) < leap / 2:
+                return False
+            gap = min(gap, 2.0)
+        if self._is_reset(row, pose, gap):
+            return False
+        if absent:
+            self._moves[row], self._errors[row] = 0.0, self.noise[row]
+            return bool(size < 1.3 * self._fastest[row] * gap + limit)
+        if not self._stepped[row]:
+            return True
+        if move @ blind > 0.5 * size * owed and 0.4 * owed < size < 1.3 * owed + _LEAST_STEP:
+            self.revived.append(row)
+            return True
+        if self._excess[row] > limit:
+            return False
+        self._withhold(row, pose, gap)
+        return True
+
+    def _is_reset(self, row: int, pose: Array, gap: float) -> bool:
+        """Return whether a step ends at zero, as when a driver restarts or a marker is lost."""
+        near = 0.005 + 2 * self.noise[row] + self._speed[row] * min(gap, 0.1)
+        trusted = self.poses[row] if self.withheld is None else self.poses[row] - self.withheld[row]
+        left = min(math.hypot(*trusted[:3]), math.hypot(*self.poses[row, :3]))
+        return bool(math.hypot(*pose[:3]) < near and left > near + self._limit[row] / 4)
+
+    def _withhold(self, row: int, pose: Array, gap: float) -> None:
+        if self.withheld is None:
+            self.withheld = np.zeros_like(self.poses)
+        withheld = self.withheld[row] + pose - self._foreseen(row, gap)
+        withheld[3] = _wrapped(withheld[3])
+        if math.hypot(*withheld * self._weights[row]) < 1.5 * self._limit[row]:
+            self.withheld[row], self._moves[row] = withheld, self.pace[row] * gap
+
+    def _refuse(self, row: int, pose: Array, gap: float) -> None:
+        if not self.away[row]:
+            self.before[row], self.after[row] = self._foreseen(row, gap), pose
+        self.away[row], self.latest[row] = True, pose
+
+    def _foreseen(self, row: int, gap: float) -> Array:
+        """Return the pose that the twists lead to."""
+        pose, move = self.poses[row], self.pace[row] * gap
+        if gap > self._lag[row]:
+            move = self._blind[row]
+        foreseen: Array = pose + rotated(move[None], pose[3:] + move[3:] / 2)[0]
+        return foreseen
+
+    def _distance(self, row: int, one: Array, other: Array) -> float:
+        difference = other - one
+        difference[3] = _wrapped(difference[3])
+        return math.hypot(*difference * self._weights[row])
+
+    @staticmethod
+    def _move(old: Array, new: Array, turn: Array) -> Array:
+        """Return the moves, with the yaw unwrapped to lie nearest to ``turn``."""
+        move = new - old
+        move[:, 3] -= np.rint((move[:, 3] - turn) / math.tau) * math.tau
+        return rotated(move, -old[:, 3] - move[:, 3] / 2)
+
+
+def _wrapped(angle: float) -> float:
+    return math.remainder(angle, math.tau)
