@@ -10,6 +10,8 @@ from dsr_swarm.core.version import VERSION
 
 if TYPE_CHECKING:
     from dsr_swarm.analysis.check import check
+    from dsr_swarm.analysis.compare import Comparison, compare
+    from dsr_swarm.analysis.tune import Tuning, tune
     from dsr_swarm.analysis.verdict import Verdict
     from dsr_swarm.core.errors import InputError, RunError
     from dsr_swarm.core.result import Metrics
@@ -24,25 +26,31 @@ if TYPE_CHECKING:
 __version__ = VERSION
 
 __all__ = [
+    "Comparison",
     "InputError",
     "Metrics",
     "Run",
     "RunError",
     "Scenario",
     "Trajectory",
+    "Tuning",
     "Verdict",
     "animate",
     "build",
     "check",
+    "compare",
     "load",
     "plot",
     "read",
     "simulate",
     "sweep",
+    "tune",
 ]
 
 _HOMES = {
     "analysis.check": ("check",),
+    "analysis.compare": ("Comparison", "compare"),
+    "analysis.tune": ("Tuning", "tune"),
     "analysis.verdict": ("Verdict",),
     "core.errors": ("InputError", "RunError"),
     "core.result": ("Metrics",),

@@ -57,7 +57,7 @@ def title(record: Record) -> str:
         return plain(record.name)
     law = record.scenario.spec.law
     name = record.name if record.name.endswith(law.kind) else f"{record.name}: {law.kind}"
-    return plain(name + "+predict" * bool(getattr(law, "predict", None)))
+    return plain(name + "+predict" * bool(law.predict))
 
 
 def plain(text: str) -> str:

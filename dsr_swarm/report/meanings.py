@@ -15,8 +15,8 @@ class Meaning(NamedTuple):
     absent: str = ""
 
     def show(self, value: float | None) -> str:
-        """Return a value with its unit."""
-        return self.absent if value is None else f"{value:.4g} {self.unit}"
+        """Return a value with its unit, and a mere rounding error as 0."""
+        return self.absent if value is None else f"{round(value, 12):.4g} {self.unit}"
 
 
 def ending(metrics: Metrics) -> tuple[str, float | None]:

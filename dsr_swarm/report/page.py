@@ -3,10 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+from dsr_swarm.analysis.compare import Comparison
 from dsr_swarm.core.arrays import AXES
 from dsr_swarm.recording.record import Record
 from dsr_swarm.report import sections
 from dsr_swarm.report.digest import DRAWN, digests, record_of
+from dsr_swarm.report.laws import gains, laws
 from dsr_swarm.report.markup import Markup, card, heading, note, row, switch, tag, write_page
 from dsr_swarm.report.meanings import input_unit, order_of
 from dsr_swarm.report.payload import LINKS, LOSSY, payload
@@ -37,7 +39,7 @@ _PLAYER = tag(
 
 def write_report(folder: Path, record: Record) -> Path:
     """Write ``report.html`` for one run, and return its path."""
-    facts = [sections.law_of(record), _CLOCKS.get(record.clock, record.clock)]
+    facts = [gains(record.scenario), _CLOCKS.get(record.clock, record.clock)]
     body = [
         heading("Result"),
         sections.headlines(record),
@@ -62,8 +64,13 @@ def write_report(folder: Path, record: Record) -> Path:
     return _write(folder, record.name, facts, [record], body)
 
 
-def write_comparison(folder: Path, runs: Mapping[str, Run]) -> Path:
-    """Write ``report.html`` with runs of one swarm side by side, and return its path."""
+def write_comparison(
+    folder: Path, runs: Mapping[str, Run], comparison: Comparison | None = None
+) -> Path:
+    """Write ``report.html`` with runs of one swarm side by side, and return its path.
+
+    The ``comparison`` that the runs come from says how each law was matched.
+    """
     records = [record_of(run, name) for name, run in runs.items()]
     linked = max(range(len(records)), key=lambda k: len(records[k].graph.senders))
 
@@ -74,13 +81,15 @@ def write_comparison(folder: Path, runs: Mapping[str, Run]) -> Path:
     def charts(kind: str, axis: int) -> Markup:
         return across(_title(records[0], kind, axis), lambda k: _canvas(kind, k, axis))
 
-    def verdict(k: int) -> Markup:
-        return tag("div", note(sections.law_of(records[k])), sections.verdict(records[k]))
-
     body = [
         heading("Result"),
         row(card("Figures", sections.figures(records))),
-        across("Verdict", verdict),
+        *(laws(comparison) if comparison else ()),
+        heading("Verdicts"),
+        across(
+            "How each run ended, and what the stability check says",
+            lambda k: sections.verdict(records[k]),
+        ),
         heading("Motion"),
         _PLAYER,
         across("Formation", lambda k: _canvas("formation", k), _formation_note(records[0])),
@@ -91,7 +100,8 @@ def write_comparison(folder: Path, runs: Mapping[str, Run]) -> Path:
         *_network(records[linked], linked),
     ]
     name = next(iter(runs.values())).scenario.name
-    return _write(folder, name, [f"{len(records)} runs side by side"], records, body)
+    matched = f" at a settling time of {comparison.settling_time:.4g} s" if comparison else ""
+    return _write(folder, name, [f"{len(records)} runs side by side{matched}"], records, body)
 
 
 def _network(record: Record, run: int) -> list[Markup]:
@@ -120,7 +130,7 @@ def _formation_note(record: Record) -> Markup:
     swarm = record.scenario.swarm if record.scenario else None
     remarks = {
         "The arrow is the formation's heading.": getattr(swarm, "formation", None) and axes > 1,
-        "Grey shapes are obstacles.": getattr(swarm, "obstacles", None),
+        "Grey shapes are obstacles.": swarm and swarm.obstacles,
         "Thick lines are the arena's walls.": swarm and swarm.arena,
         "Pale discs touch at the safe distance.": swarm and swarm.safe_distance and axes == 2,
         "✕ marks a robot that has stopped.": record.metrics.stopped,

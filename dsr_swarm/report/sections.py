@@ -19,17 +19,6 @@ _ROWS = 20
 _TILES = 5
 
 
-def law_of(record: Record) -> str:
-    """Return the law with the gains that it uses."""
-    if record.scenario is None:
-        return "law unknown"
-    spec, law = record.scenario.spec.law, record.scenario.swarm.law
-    gains = {"α {:.4g}/s": spec.alpha, "β {:.4g}": spec.beta if "beta" in law.requires else None}
-    if law.memory:
-        gains |= {"τ {:.4g} s": spec.tau, "Ω {:.4g}/s": spec.omega if law.filter_poles else None}
-    return " · ".join([spec.kind, *(form.format(gain) for form, gain in gains.items() if gain)])
-
-
 def _shown(records: Sequence[Record]) -> Iterator[tuple[Meaning, list[str]]]:
     """Yield each figure that any of the runs has, with its text for every run."""
     results = [record.metrics.to_dict() for record in records]
@@ -137,11 +126,20 @@ def _counted(health: Health) -> list[Markup]:
 
 def _planned(swarm: Swarm) -> list[Markup]:
     network = swarm.network
+    delay = f"{network.latency / 1e6:g} ms of latency, {network.jitter / 1e6:g} ms of jitter"
+    if network.trace is not None:
+        delay = (
+            f"{len(network.trace):,} measured delays of up to {network.trace.max() / 1e6:.4g} ms"
+        )
     summary = (
-        f"Links between robots are set to {SECOND / swarm.period:.4g} Hz, with"
-        f" {network.latency / 1e6:g} ms of latency, {network.jitter / 1e6:g} ms of jitter and"
+        f"Links between robots are set to {SECOND / swarm.period:.4g} Hz, with {delay} and"
         f" {network.loss * 100:g}% loss. A silent link times out in {network.timeout / SECOND:g} s."
     )
+    if network.range is not None:
+        summary += f" Links reach {network.range:g} m."
+    if network.links:
+        own = listing([" → ".join(pair) for pair in network.links])
+        summary += f" These have settings of their own: {own}."
     if not swarm.faults:
         return [tag("p", f"{summary} No faults are planned.")]
     rows = (

@@ -48,9 +48,7 @@ class Stage:
         colors, size = np.array(digest.colors(digest.drawn)), float(np.clip(1_800 / count, 3, 60))
         nowhere = np.zeros((2, count))
         span = 2 * digest.world.radius * (self._axes == 2)
-        self._bodies = EllipseCollection(
-            *(span, span, 0), units="xy", offsets=nowhere.T, facecolor=colors, alpha=0.18
-        )
+        self._bodies = EllipseCollection(*(span, span, 0), units="xy", facecolor=colors, alpha=0.18)
         self._bodies.set_offset_transform(panel.transData)
         self._trails = LineCollection([], colors=colors[self._trailed], linewidths=1.1, alpha=0.5)
         for collection in (self._trails, self._bodies):

@@ -33,7 +33,7 @@ class World:
         """Outline what a run's scenario has, if it is known."""
         swarm = record.scenario.swarm if record.scenario else None
         obstacles, walls = [], None
-        if swarm and (things := getattr(swarm, "obstacles", None)) is not None:
+        if swarm and (things := swarm.obstacles) is not None:
             shapes = zip(things.low, things.high, things.radii, strict=True)
             obstacles = [
                 low + r * _CIRCLE if r else rectangle(low, high) for low, high, r in shapes

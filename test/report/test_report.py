@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from matplotlib import pyplot
 from test_read import record
 
-from dsr_swarm import InputError, Trajectory, build, load, simulate, sweep
+from dsr_swarm import InputError, Trajectory, build, compare, load, simulate, sweep
 from dsr_swarm.recording.read import read_record
 from dsr_swarm.report.digest import digests, record_of, thin
 from dsr_swarm.report.layout import layout
@@ -121,6 +121,19 @@ def test_a_comparison_has_a_column_for_each_run(tmp_path, visit):
     assert page.locator("thead th").all_inner_texts() == ["", *runs]
     assert page.locator(".formation").count() == page.locator(".inputs").count() == 3
     assert page.locator(".badge.bad").all_inner_texts()[1:] == ["unstable as sampled"]
+
+
+def test_a_comparison_explains_its_laws(tmp_path, visit):
+    found = compare(load("starter", {"network.rate": 10, "law.predict": 0.3, "duration": 10}))
+    found.laws["dsr"] = replace(found.laws["dsr"], outcome="unmatched", reason=MARKUP[0])
+    page = visit(write_comparison(tmp_path, found.runs, found))
+    rows = [row.locator("td").all_inner_texts() for row in page.locator(".words tr").all()[1:]]
+    laws = {row[0].split()[0]: row for row in rows}
+    assert list(laws) == list(found.laws)
+    assert [row[1] for row in rows if row[3] == "own"] == ["α 0.53/s · predict 0.3 s"]
+    assert "hears the source" in laws["ideal"][0]
+    assert laws["dsr"][3].split("\n")[::2] == ["unmatched", MARKUP[0]]
+    assert f"settles a step in {found.settling_time:.4g} s" in page.inner_text("main")
 
 
 @pytest.mark.parametrize("axes", [1, 2, 3])
