@@ -31,9 +31,9 @@ _DEVIATIONS = 4.0
 class Avoid:
     """The rules of ``formation.avoid``, in metres and seconds, with a row for each robot.
 
-    ``speeds`` bound the length of a velocity, and ``inputs`` each of its axes. ``lag`` is the longest
-    of any motors. ``absent`` holds the starts of the robots that the scenario fails from the
-    outset, which never send a beacon.
+    ``speeds`` bound the length of a velocity, and ``inputs`` each of its axes. ``blurs`` come from
+    :func:`blur`, and ``lag`` is the longest of any motors. ``absent`` holds the starts of the
+    robots that the scenario fails from the outset, which never send a beacon.
     """
 
     names: tuple[str, ...]

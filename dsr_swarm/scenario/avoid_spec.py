@@ -31,6 +31,12 @@ def build_avoid(swarm: "Swarm") -> Avoid:
             "needs robots that take a velocity, so that they can always stop; these have relative"
             f" degree {swarm.plants[0].order}. Use plant.order 1, and base.lag for slow actuators",
         )
+    for name in swarm.disturbances:
+        raise FieldError(
+            ("robots", name, "disturbance"),
+            "moves the robot against its command, so formation.avoid could not keep the safe"
+            " distance; leave out one of the two",
+        )
     inputs = np.array([plant.max_input or np.inf for plant in swarm.plants])
     speeds, lag = inputs * math.sqrt(axes), 0.0
     if swarm.bases is not None:
