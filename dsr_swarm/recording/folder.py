@@ -1,4 +1,7 @@
-"""The folder that ``--out`` names: ``scenario.yaml``, ``trajectory.csv`` and ``metrics.json``."""
+"""The folder that ``--out`` names: ``scenario.yaml``, ``trajectory.csv`` and ``metrics.json``.
+
+A formation with frames adds ``frames.csv`` and ``places.csv``, with the same rows.
+"""
 
 import csv
 import io
@@ -15,6 +18,7 @@ import numpy as np
 from dsr_swarm.core.arrays import AXES
 from dsr_swarm.core.errors import InputError, RunError
 from dsr_swarm.core.trajectory import Trajectory
+from dsr_swarm.recording.frames import frame_columns
 from dsr_swarm.scenario.scenario import Scenario
 
 FORMAT_VERSION = 1
@@ -22,9 +26,11 @@ FORMAT_VERSION = 1
 SCENARIO = "scenario.yaml"
 METRICS = "metrics.json"
 TRAJECTORY = "trajectory.csv"
+FRAMES = "frames.csv"
+PLACES = "places.csv"
 BAG = "rosbag"
 REPORT = "report.html"
-_PARTS = (SCENARIO, METRICS, TRAJECTORY, BAG, REPORT)
+_PARTS = (SCENARIO, METRICS, TRAJECTORY, FRAMES, PLACES, BAG, REPORT)
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 _RESERVE = METRICS + ".new"
@@ -41,6 +47,16 @@ def column_names(robots: Sequence[str], axes: int) -> list[str]:
     safe = (f"'{robot}" if robot.startswith(_FORMULA_STARTS) else robot for robot in robots)
     signals = (f"{robot}/{axis}" for robot in safe for axis in AXES[:axes])
     return ["time", *(signal + suffix for signal in signals for suffix in ("", "/u"))]
+
+
+def headers(scenario: Scenario, clock: str) -> dict[str, list[str]]:
+    """Return the columns of each CSV file of a run. On the wall clock, every shape has one."""
+    formation = scenario.swarm.formation
+    columns = column_names(scenario.robots, scenario.swarm.source.axes)
+    if formation is None or clock == "continuous":
+        return {TRAJECTORY: columns}
+    frames = frame_columns(formation.live() if clock == "realtime" else formation)
+    return {FRAMES: frames, PLACES: ["time", *columns[1::2]], TRAJECTORY: columns}
 
 
 def claim_folder(folder: Path, *, overwrite: bool, parts: Sequence[str] = _PARTS) -> None:
@@ -88,42 +104,50 @@ class Recorder:
         with saying(RunError, folder):
             folder.mkdir(parents=True, exist_ok=True)
             shutil.rmtree(folder / BAG, ignore_errors=True)
-            for part in (METRICS, TRAJECTORY, SCENARIO, REPORT):
+            for part in (METRICS, TRAJECTORY, FRAMES, PLACES, SCENARIO, REPORT):
                 (folder / part).unlink(missing_ok=True)
             (folder / SCENARIO).write_text(scenario.to_yaml(), encoding="utf-8")
             self._write_metrics({"status": "running"})
             links = len(scenario.swarm.graph.senders) + len(scenario.robots)
             room = 16_384 + (400 * links if clock in ("lockstep", "realtime") else 0)
             (folder / _RESERVE).write_bytes(b" " * room)  # for the metrics, should the disk fill
-            self._csv = (folder / TRAJECTORY).open("wb", buffering=0)
-        header = io.StringIO()
-        columns = column_names(scenario.robots, scenario.swarm.source.axes)
-        csv.writer(header, lineterminator="\n").writerow(columns)
-        self._append(header.getvalue())
+            files = headers(scenario, clock)
+            self._tables = {name: (folder / name).open("wb", buffering=0) for name in files}
+        for name, columns in files.items():
+            header = io.StringIO()
+            csv.writer(header, lineterminator="\n").writerow(columns)
+            self._append(name, header.getvalue())
 
     def write(self, block: Trajectory) -> None:
         """Append ticks, with every digit that is needed to read the same numbers back."""
-        if len(block):
-            signals = np.stack([block.positions, block.inputs], axis=-1).reshape(len(block), -1)
-            rows = np.column_stack([block.time, signals]).tolist()
-            self._append("".join(",".join(map(repr, row)) + "\n" for row in rows))
+        tables: dict[str, list[Any]] = {
+            FRAMES: [block.frames, block.pace, block.awaited, block.remaining],
+            PLACES: [block.places],
+            TRAJECTORY: [np.stack([block.positions, block.inputs], axis=-1)],
+        }
+        for name in self._tables if len(block) else ():  # the trajectory last, so it is never ahead
+            parts = (part.reshape(len(block), -1) for part in tables[name])
+            rows = np.column_stack([block.time, *parts]).tolist()
+            self._append(name, "".join(",".join(map(repr, row)) + "\n" for row in rows))
 
     def finish(self, figures: dict[str, Any]) -> None:
         """Write the final figures."""
         with saying(RunError, self.folder):
-            self._csv.close()
+            for table in self._tables.values():
+                table.close()
             self._write_metrics(figures)
 
-    def _append(self, text: str) -> None:
-        data, whole = memoryview(text.encode()), self._csv.tell()
+    def _append(self, name: str, text: str) -> None:
+        table = self._tables[name]
+        data, whole = memoryview(text.encode()), table.tell()
         with saying(RunError, self.folder):
             try:
                 while data:
-                    data = data[self._csv.write(data) :]
+                    data = data[table.write(data) :]
             except BaseException:
                 with suppress(OSError):
-                    self._csv.truncate(whole)  # leave no half row
-                    self._csv.seek(whole)
+                    table.truncate(whole)  # leave no half row
+                    table.seek(whole)
                 raise
 
     def _write_metrics(self, figures: dict[str, Any]) -> None:

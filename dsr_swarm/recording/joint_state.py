@@ -71,16 +71,19 @@ class Codec:
     """Writes and reads one kind of signal, of ``axes`` axes and ``depth`` derivatives from zero.
 
     With ``effort`` the values end with one for each axis in that field; a command has only those.
+    In place of a number, ``axes`` may name the rows.
 
     >>> codec = Codec(axes=1, depth=2)
     >>> codec.decode(codec.encode(5, Status.ACTIVE, [1.0, 2.0]))
     Signal(stamp=5, status=<Status.ACTIVE: 0>, values=(1.0, 2.0))
     """
 
-    def __init__(self, axes: int, depth: int, *, effort: bool = False) -> None:
+    def __init__(self, axes: int | Sequence[str], depth: int, *, effort: bool = False) -> None:
+        labels = AXES[:axes] if isinstance(axes, int) else axes
+        axes = len(labels)
         self._shape = depth + effort, 1, axes
         rows = max(depth - 1, 1)
-        self._names = [f"{a}/d{k}" if k else a for k in range(rows) for a in AXES[:axes]]
+        self._names = [f"{a}/d{k}" if k else a for k in range(rows) for a in labels]
         size = rows * axes
         efforts = [depth * axes + row % axes for row in range(size)]
         fields = (range(size) if depth else (), range(axes, axes + size) if depth > 1 else ())

@@ -1,8 +1,6 @@
 """Reading a run back from the folder that ``--out`` wrote, finished or not."""
 
-import csv
 import json
-from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +10,7 @@ import numpy as np
 
 from dsr_swarm.core.arrays import Array
 from dsr_swarm.core.errors import InputError
+from dsr_swarm.core.frames.conductor import Progress
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.core.trajectory import Trajectory
@@ -20,12 +19,11 @@ from dsr_swarm.recording.health import Health
 from dsr_swarm.recording.read_bag import read_bag
 from dsr_swarm.recording.record import Record, recompute
 from dsr_swarm.recording.storage import bag_files
+from dsr_swarm.recording.tables import last_time, read_rows, side_by_side
 from dsr_swarm.recording.tracks import Track, read_tracks
 from dsr_swarm.scenario.names import ros_name
 from dsr_swarm.scenario.scenario import Scenario, load
 from dsr_swarm.scenario.text import read_text
-
-_BLOCK_BYTES = 4 << 20
 
 
 def read_record(
@@ -64,15 +62,18 @@ def _read_folder(folder: Path) -> Record:
             robots = {ros_name(name): name for name in scenario.robots}
             health = health or contents.diagnostics.health(topic.rpartition("/")[0], robots)
 
+    tables = {folder / name: columns for name, columns in layout.headers(scenario, clock).items()}
+    end, shortest = min((last_time(path), path.name) for path in tables)
+
     def blocks() -> Iterator[Trajectory]:
-        return _blocks(folder / layout.TRAJECTORY, scenario, reference)
+        return _blocks(tables, scenario, reference)
 
     if metrics is None:
         note = "the run did not end in order; its figures come from the ticks that were written"
         metrics = recompute(swarm.cohesion(), blocks(), "interrupted", [note])
-    elif (end := _last_time(folder / layout.TRAJECTORY)) < metrics.duration - 1e-6:
+    elif end < metrics.duration - 1e-6:
         note = (
-            f"{layout.TRAJECTORY} breaks off at {end:g} s of {metrics.duration:g} s;"
+            f"{shortest} breaks off at {end:g} s of {metrics.duration:g} s;"
             " the figures cover the whole run, and the curves do not"
         )
         metrics = replace(metrics, warnings=(note, *metrics.warnings))
@@ -108,8 +109,10 @@ def _read_figures(path: Path) -> tuple[dict[str, Any], Metrics | None, Health | 
     )
 
 
-def _blocks(path: Path, scenario: Scenario, reference: Track | None) -> Iterator[Trajectory]:
-    """Yield the rows of the CSV file, or the planned start if the run ended before it wrote one."""
+def _blocks(
+    files: dict[Path, list[str]], scenario: Scenario, reference: Track | None
+) -> Iterator[Trajectory]:
+    """Yield the rows of the CSV files, or the planned start if the run ended before it had any."""
     swarm = scenario.swarm
     if reference is not None and reference.values.shape[1] != swarm.source.axes:
         reference = None
@@ -121,63 +124,14 @@ def _blocks(path: Path, scenario: Scenario, reference: Track | None) -> Iterator
         return Trajectory(time, positions, inputs, reference.at(stamps))
 
     empty = True
-    for rows in _rows(path, layout.column_names(scenario.robots, swarm.source.axes)):
+    for *further, rows in side_by_side([read_rows(*file) for file in files.items()]):
         signals, empty = rows[:, 1:].reshape(len(rows), *swarm.starts.shape, 2), False
-        yield block(rows[:, 0], signals[..., 0], signals[..., 1])
+        motion = block(rows[:, 0], signals[..., 0], signals[..., 1])
+        if further:
+            frames, places = (table[:, 1:] for table in further)
+            width = frames.shape[1] - len(Progress._fields)
+            places = places.reshape(motion.positions.shape)
+            motion = motion.framed(frames[:, :width], places, frames[:, width:])
+        yield motion
     if empty:
         yield block(np.zeros(1), swarm.starts[None], np.zeros_like(swarm.starts[None]))
-
-
-def _last_time(path: Path) -> float:
-    with path.open("rb") as file:
-        last = deque((line for line in file if line.endswith(b"\n") and b"," in line), maxlen=1)
-    try:
-        return float(last[0].partition(b",")[0])
-    except (IndexError, ValueError):
-        return 0.0
-
-
-def _rows(path: Path, columns: list[str]) -> Iterator[Array]:
-    with path.open(encoding="utf-8-sig", errors="replace") as file:
-        header, number, latest = file.readline(), 1, 0.0
-        if header.endswith("\n") and _cells(header) != columns:
-            raise InputError(
-                f"{path}, line 1: the columns are not those of {layout.SCENARIO};"
-                " restore both files as they were recorded"
-            )
-        while lines := file.readlines(_BLOCK_BYTES):
-            if not lines[-1].endswith("\n"):
-                lines.pop()  # torn by a crash
-            rows = _numbers(lines, len(columns), latest)
-            if rows is None:
-                for line in lines:
-                    number += 1
-                    if (row := _numbers([line], len(columns), latest)) is None:
-                        break
-                    latest = row[:, 0].max(initial=latest)
-                raise InputError(
-                    f"{path}, line {number}: needs {len(columns)} finite numbers, with a time that"
-                    " does not go back; restore the file as it was recorded"
-                )
-            number += len(lines)
-            if len(rows):
-                latest = rows[-1, 0]
-                yield rows
-
-
-def _cells(line: str) -> list[str]:
-    try:
-        return next(csv.reader([line]))
-    except csv.Error:
-        return []
-
-
-def _numbers(lines: list[str], width: int, earliest: float) -> "Array | None":
-    if not (lines := [line for line in lines if not line.isspace()]):
-        return np.empty((0, width))
-    try:
-        rows: Array = np.loadtxt(lines, delimiter=",", ndmin=2, comments=None)
-    except ValueError:
-        return None
-    sound = rows.shape[1] == width and np.isfinite(rows).all() and rows[-1, 0] < 2**32
-    return rows if sound and (np.diff(rows[:, 0], prepend=earliest) >= 0).all() else None

@@ -9,12 +9,14 @@ import numpy as np
 
 from dsr_swarm.core.arrays import Array, lengths
 from dsr_swarm.core.errors import InputError, listing
+from dsr_swarm.core.frames.formation import Formation
 from dsr_swarm.core.graph import Graph
 from dsr_swarm.core.measures.cohesion import Cohesion
 from dsr_swarm.core.network import SOURCE
 from dsr_swarm.core.sources import Ramp
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.core.trajectory import Trajectory
+from dsr_swarm.recording.frames import ROUTE, route_names, split_route, unslowed
 from dsr_swarm.recording.health import Health
 from dsr_swarm.recording.record import Record, recompute
 from dsr_swarm.recording.storage import bag_files
@@ -29,16 +31,20 @@ _SKEW = SECOND // 10
 
 def read_bag(path: Path, scenario: Scenario | None, namespace: str | None) -> Record:
     """Read a bag folder or file. Time counts from the first reference, or else the first state."""
-    contents = read_tracks(bag_files(path), ("state", "command", "reference"))
+    contents = read_tracks(bag_files(path), ("state", "command", "reference", ROUTE))
     space, robots = _find_robots(path, contents, scenario, namespace)
     warnings = contents.warnings
     states = [contents.tracks[f"{space}/{token}/state"] for token in robots]
     axes = scenario.swarm.source.axes if scenario else states[0].values.shape[1]
     commands = [f"{space}/{token}/command" for token in robots]
     topics = [f"{space}/reference", *(f"{space}/{token}/state" for token in robots), *commands]
+    formation = scenario and scenario.swarm.formation
+    topics += [f"{space}/{ROUTE}"] * bool(formation)
     tracks = _aligned({t: contents.tracks[t] for t in topics if t in contents.tracks}, warnings)
+    if (route := tracks.get(f"{space}/{ROUTE}")) and formation:
+        formation = _as_recorded(path, formation, route)
     for topic, track in tracks.items():
-        if track.values.shape[1] != axes:
+        if track.values.shape[1] != axes and track is not route:
             raise InputError(
                 f"{path}: {topic} has {track.values.shape[1]} axes, not {axes};"
                 " record one swarm, and give --scenario the file that it ran"
@@ -68,14 +74,25 @@ def read_bag(path: Path, scenario: Scenario | None, namespace: str | None) -> Re
                 goal = scenario.swarm.source.sample(time, 0)[0]
             else:
                 goal = (positions - offsets).mean(axis=1)
-            yield Trajectory(time, positions, inputs, goal)
+            block = Trajectory(time, positions, inputs, goal)
+            if scenario and formation:
+                if route:
+                    held = route.at(np.maximum(part, route.stamps[0]), held=True)
+                    frames, progress, _ = split_route(held, axes)
+                else:
+                    frames = formation.planned(scenario.swarm.source, time, 0)[0]
+                    progress = unslowed(time)
+                block = block.framed(frames, formation.places(frames), progress)
+            yield block
 
     names, health = tuple(robots.values()), contents.diagnostics.health(space, robots)
     if scenario is None:
         warnings.append(
             "the robots' first positions stand for their formation; --scenario gives the true one"
         )
-    cohesion = _cohesion(scenario, names, starts, reference)
+    cohesion = _cohesion(scenario, names, starts, None if formation else reference)
+    if formation and route and (last := split_route(route.values, axes)[2]) is not None:
+        cohesion.retarget(formation.places(last[None])[0], 0.0)
     return Record(
         scenario.name if scenario else path.resolve().name,
         "bag",
@@ -115,6 +132,19 @@ def _find_robots(
             " give --scenario the file that was run, or leave it out"
         )
     return space, robots
+
+
+def _as_recorded(path: Path, formation: Formation, route: Track) -> Formation:
+    """Return the formation with as many shapes as the route's frames have weights."""
+    width = route.values.shape[1]
+    if width != len(route_names(formation.columns)):
+        formation = formation.live()
+    if width != len(route_names(formation.columns)):
+        raise InputError(
+            f"{path}: its {ROUTE} has other shapes than the scenario;"
+            " give --scenario the file that was run"
+        )
+    return formation
 
 
 def _aligned(tracks: dict[str, Track], warnings: list[str]) -> dict[str, Track]:

@@ -12,6 +12,7 @@ import numpy as np
 from dsr_swarm.core.arrays import AXES, Array, Ints
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.recording import joint_state
+from dsr_swarm.recording.frames import ROUTE
 from dsr_swarm.recording.health import Diagnostics
 from dsr_swarm.recording.schemas import DIAGNOSTICS
 from dsr_swarm.recording.storage import messages
@@ -53,7 +54,7 @@ def read_tracks(files: list[Path], wanted: Iterable[str]) -> Contents:
     collectors: defaultdict[str, _Collector] = defaultdict(_Collector)
     for topic, kind, time, data in messages(files, contents.warnings):
         if kind == joint_state.TYPE and f"/{topic}".endswith(endings):
-            collectors["/" + topic.lstrip("/")].add(time, data, command=topic.endswith("command"))
+            collectors["/" + topic.lstrip("/")].add(time, data, topic.rpartition("/")[2])
         elif kind == DIAGNOSTICS:
             contents.diagnostics.add(time, data)
     sound = {topic: collector for topic, collector in collectors.items() if collector.times}
@@ -73,9 +74,9 @@ class _Collector:
         self.dropped, self.restarted, self._axes = 0, False, 0
         self._codec: joint_state.Codec | None = None
 
-    def add(self, time: int, data: bytes, *, command: bool) -> None:
+    def add(self, time: int, data: bytes, kind: str) -> None:
         signal = self._codec.decode(data) if self._codec else None
-        signal = signal or self._decode_anew(data, command)
+        signal = signal or self._decode_anew(data, kind)
         if signal is None or not 0 <= time < 2**62:
             self.dropped += 1
         elif self.restarted or (
@@ -96,17 +97,20 @@ class _Collector:
             stamps, logged[rows], np.frombuffer(self._values).reshape(-1, self._axes)[rows]
         )
 
-    def _decode_anew(self, data: bytes, command: bool) -> joint_state.Signal | None:
+    def _decode_anew(self, data: bytes, kind: str) -> joint_state.Signal | None:
         try:
             message = joint_state.parse(data)
         except ValueError:
             return None
-        axes = len(set(message.names) & set(AXES))
+        axes, command = len(set(message.names) & set(AXES)), kind == "command"
+        if kind == ROUTE:  # all its rows count
+            axes = len(message.names)
         if not axes or self._axes not in (0, axes) or len(message.names) > 8 * axes:
             return None
         _, velocity, effort = message.arrays
         depth = 0 if command else len(message.names) // axes + 1 if velocity else 1
-        codec = _codec(axes, depth, effort=command or bool(effort))
+        rows = tuple(message.names) if kind == ROUTE else axes
+        codec = _codec(rows, depth, effort=command or bool(effort))
         signal = codec.decode(data)
         if signal is not None:
             self._codec, self._axes = codec, axes

@@ -10,6 +10,7 @@ from dsr_swarm.core.bodies.driver import SimulatedBases
 from dsr_swarm.core.bodies.mishaps import Mishaps
 from dsr_swarm.core.bodies.plants import Bodies, Plants, input_limits
 from dsr_swarm.core.tick.crew import Crew
+from dsr_swarm.scenario.shares import share_of
 
 if TYPE_CHECKING:
     from dsr_swarm.scenario.swarm import Swarm
@@ -53,6 +54,7 @@ def crew_of(swarm: "Swarm", rows: "Ints | None" = None) -> Crew:
         swarm.network,
         swarm.law,
         swarm.laws and tuple(swarm.laws[row] for row in listed),
+        share_of(swarm, own, outsiders),
     )
 
 

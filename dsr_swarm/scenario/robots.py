@@ -8,7 +8,7 @@ import numpy as np
 from dsr_swarm.core.arrays import Array
 from dsr_swarm.core.bodies.bases import Base
 from dsr_swarm.core.bodies.plants import Plant
-from dsr_swarm.core.formations import formation_offsets
+from dsr_swarm.core.formations import assigned, formation_offsets
 from dsr_swarm.core.graph import Graph
 from dsr_swarm.core.laws import Law
 from dsr_swarm.core.sources import Source
@@ -147,4 +147,6 @@ def build_places(spec: ScenarioSpec, graph: Graph, axes: int) -> tuple[Array, Ar
                 raise FieldError((*field, key), problem)
         offsets[row] = robot.offset or offsets[row]
         starts[row] = robot.start or offsets[row]
+    if spec.formation is not None and spec.formation.assign:
+        offsets = assigned(starts, offsets)
     return offsets, starts

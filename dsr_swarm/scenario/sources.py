@@ -7,6 +7,7 @@ import numpy as np
 from dsr_swarm.core.sources import Path, Ramp, Sine, Source, Step
 from dsr_swarm.scenario.fields import Positive, Span, Vector
 from dsr_swarm.scenario.problems import FieldError, quoted, suggestion
+from dsr_swarm.scenario.route_spec import RouteSpec
 from dsr_swarm.scenario.source_spec import SourceSpec
 from dsr_swarm.scenario.waypoints_spec import WaypointsSpec
 
@@ -51,6 +52,7 @@ SOURCES: dict[str, type[SourceSpec]] = {
     "ramp": _RampSpec,
     "sine": _SineSpec,
     "waypoints": WaypointsSpec,
+    "route": RouteSpec,
 }
 
 

@@ -10,6 +10,7 @@ from dsr_swarm.core.arrays import Array, Mask
 from dsr_swarm.core.avoid_rules import Avoid
 from dsr_swarm.core.bodies.bases import Base
 from dsr_swarm.core.bodies.plants import Plant
+from dsr_swarm.core.frames.formation import Formation
 from dsr_swarm.core.graph import Graph
 from dsr_swarm.core.laws import Law
 from dsr_swarm.core.measures.clearance import Clearance
@@ -19,6 +20,7 @@ from dsr_swarm.core.obstacles import Obstacles
 from dsr_swarm.core.sources import Source
 from dsr_swarm.core.timing import nanoseconds
 from dsr_swarm.scenario.avoid_spec import build_avoid
+from dsr_swarm.scenario.manoeuvres import build_formation, build_route, route_axes
 from dsr_swarm.scenario.problems import FieldError
 from dsr_swarm.scenario.robots import (
     build_bases,
@@ -27,6 +29,7 @@ from dsr_swarm.scenario.robots import (
     build_places,
     build_plants,
 )
+from dsr_swarm.scenario.route_spec import RouteSpec
 from dsr_swarm.scenario.space import build_arena, build_obstacles
 from dsr_swarm.scenario.spec import ScenarioSpec
 from dsr_swarm.scenario.timing import build_law, build_network, count_ticks, limit_buffers
@@ -58,17 +61,23 @@ class Swarm:
     disturbances: Mapping[str, Source] = field(default_factory=dict)
     obstacles: Obstacles | None = None
     avoid: Avoid | None = None
+    formation: Formation | None = None
+    """None unless the formation is coupled by frames."""
 
     @classmethod
     def build(cls, spec: ScenarioSpec) -> "Swarm":
         """Check the sections against each other and build their objects."""
         period = nanoseconds(1 / spec.network.rate)
         ticks = count_ticks(spec.duration, period)
-        source, network = spec.source.build(), build_network(spec.network, period)
+        given = spec.source if isinstance(spec.source, RouteSpec) else spec.source.build()
+        axes = route_axes(spec, given) if isinstance(given, RouteSpec) else given.axes
+        network = build_network(spec.network, period)
         graph = build_graph(spec.graph)
         plants = build_plants(spec, graph)
         law = build_law(spec.law, plants[0].order, period)
-        limit_buffers(law, network, graph, source.axes)
+        bases, places = build_bases(spec, graph, plants, axes), build_places(spec, graph, axes)
+        formation = build_formation(spec, plants, bases, *places)
+        limit_buffers(law, network, graph, axes if formation is None else len(formation.first))
         faults = build_faults(spec.faults or (), graph)
         if law.broadcast:
             faults = tuple(fault for fault in faults if fault.sender in (None, SOURCE))
@@ -80,19 +89,20 @@ class Swarm:
         swarm = cls(
             graph.broadcast() if law.broadcast else graph,
             law,
-            source,
+            build_route(given, formation) if isinstance(given, RouteSpec) else given,
             network,
             period,
             ticks,
             plants,
-            build_bases(spec, graph, plants, source.axes),
-            *build_places(spec, graph, source.axes),
+            bases,
+            *places,
             faults,
             spec.formation.safe_distance if spec.formation else None,
-            build_arena(spec.arena, source.axes),
+            build_arena(spec.arena, axes),
             laws=build_laws(spec, graph, law),
-            disturbances=build_disturbances(spec, graph, source.axes),
-            obstacles=build_obstacles(spec.obstacles, source.axes),
+            disturbances=build_disturbances(spec, graph, axes),
+            obstacles=build_obstacles(spec.obstacles, axes),
+            formation=formation,
         )
         avoiding = spec.formation is not None and spec.formation.avoid
         return replace(swarm, avoid=build_avoid(swarm)) if avoiding else swarm
@@ -107,6 +117,7 @@ class Swarm:
             self.starts,
             counted=~self.stranded(fault for fault in self.faults if fault.covers(end - 1)),
             safe_distance=self.safe_distance,
+            arrival=self.formation.arrival(self.source) if self.formation else None,
             clearance=Clearance(self.obstacles, self.arena)
             if self.obstacles or self.arena
             else None,

@@ -11,6 +11,7 @@ import numpy as np
 
 from dsr_swarm.core.arrays import Array, Ints, Mask
 from dsr_swarm.core.errors import InputError, listing
+from dsr_swarm.core.frames.route import Route
 from dsr_swarm.core.timing import SECOND, nanoseconds
 from dsr_swarm.core.trajectory import Trajectory
 from dsr_swarm.scenario.swarm import Swarm
@@ -34,6 +35,8 @@ _SLOPE_BEND = _BEND @ np.linalg.lstsq(_SLOPE, _BEND, rcond=None)[0]
 
 def continuous_warnings(swarm: Swarm) -> list[str]:
     """Say what the delay equation leaves out of a scenario, besides its network."""
+    if isinstance(swarm.source, Route):
+        raise InputError("the delay equation cannot follow a route; use the sampled simulation")
     plants = set(swarm.plants)
     present = {
         "input limits": any(plant.max_input for plant in plants),
@@ -41,6 +44,7 @@ def continuous_warnings(swarm: Swarm) -> list[str]:
         "faults": bool(swarm.faults),
         "mobile bases": swarm.bases is not None,
         "disturbances": bool(swarm.disturbances),
+        "frames": swarm.formation is not None,
     }
     warnings = []
     if omitted := [name for name, there in present.items() if there]:

@@ -14,6 +14,7 @@ from dsr_swarm.core.trajectory import Trajectory
 from dsr_swarm.scenario.crews import bodies_of, crew_of, mishaps_of
 from dsr_swarm.scenario.swarm import Swarm
 from dsr_swarm.simulation.blocks import Block, block_rows
+from dsr_swarm.simulation.frame_feed import FrameFeed
 
 _SOURCE_TICKS = 1024
 
@@ -27,10 +28,12 @@ class SampledRun:
     """Gives the blocks of a run, once."""
 
     def __init__(self, swarm: Swarm) -> None:
-        steady = not swarm.faults and swarm.bases is None
+        steady = not swarm.faults and (swarm.bases is None or swarm.formation is not None)
         self._swarm, self._bodies, self._mishaps = swarm, bodies_of(swarm), mishaps_of(swarm)
         self._pilot = Pilot(crew_of(swarm), Hearing(steady=steady, counting=False), swarm.avoid)
         self._pins = self._pilot.followers.mailboxes[SOURCE]
+        formation, framing = swarm.formation, self._pilot.framing
+        self._feed = FrameFeed(swarm, formation, framing) if formation and framing else None
         self._stopped: Mask | None = None
 
     def __iter__(self) -> Iterator[Block]:
@@ -47,6 +50,7 @@ class SampledRun:
                 for k, tick in enumerate(ticks[part]):
                     positions[k], inputs[k], efforts[k] = self._step(tick, signals[start + k])
                 block = Trajectory(times[part], positions, inputs, reference[0, part])
+                block = block if self._feed is None else self._feed.framed(block)
                 yield block, None if efforts[0] is None else np.array(efforts)
 
     def stop_reasons(self) -> dict[str, str]:
@@ -60,6 +64,8 @@ class SampledRun:
         now, state, effort = tick * period, bodies.measure(tick), bodies.effort
         stopped, failed = either(self._stopped, bodies.caught), self._mishaps.failed(now)
         self._pilot.measure(now, Sample(state, now, 0, True, stopped, failed))
+        if self._feed is not None:
+            reference = self._feed.frame(now)[:, None]
         for pin in self._pins:
             pin.receive(now, now, Status.ACTIVE, reference)
         command, self._stopped = self._pilot.command(now)

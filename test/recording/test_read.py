@@ -13,7 +13,6 @@ from support import COMMAND, ROOT, cli, cli_json, sets
 from test_bag import files_limited_to
 
 from dsr_swarm import InputError, RunError, Trajectory, build, load, simulate
-from dsr_swarm.recording import read
 from dsr_swarm.recording.folder import Recorder, claim_folder
 from dsr_swarm.recording.read import read_record
 
@@ -45,7 +44,7 @@ def run():
 
 
 def test_a_run_reads_back_to_the_last_bit(tmp_path, run, monkeypatch):
-    monkeypatch.setattr(read, "_BLOCK_BYTES", 5_000)
+    monkeypatch.setattr("dsr_swarm.recording.tables._BLOCK_BYTES", 5_000)
     found = read_record(record(tmp_path, run))
     assert (found.graph.names, found.metrics) == (tuple(NAMES), run.metrics)
     for part in ("time", "positions", "inputs"):

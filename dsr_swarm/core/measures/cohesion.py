@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dsr_swarm.core.arrays import Array, Mask, lengths
+from dsr_swarm.core.measures.arrival import Arrival
 from dsr_swarm.core.measures.clearance import Clearance
 from dsr_swarm.core.measures.separation import Separation
 from dsr_swarm.core.result import Metrics
@@ -32,6 +33,8 @@ class Cohesion:
     With z_i the position less the offset, T_s is the time from which every robot stays within 2%
     of the step z_d, and Δ = (1/|z_d|) ∫₀^T_s Σ_i |z_i − mean z| dt (Devasia). Integrals are
     trapezoids, and T_s is interpolated between ticks. Only robots in ``counted`` enter them.
+    With frames, the offsets are those in the source's present frame, and a robot settles at its
+    last place, which ``arrival`` has.
     """
 
     def __init__(
@@ -44,8 +47,9 @@ class Cohesion:
         counted: Mask,
         safe_distance: float | None = None,
         clearance: Clearance | None = None,
+        arrival: Arrival | None = None,
     ) -> None:
-        self._clearance = clearance
+        self._clearance, self.arrival = clearance, arrival
         self.names, self.counted, self.safe_distance = names, counted, safe_distance
         self._offsets = offsets if offsets.any() else None
         scatter = float(lengths(starts - offsets).max())
@@ -64,7 +68,12 @@ class Cohesion:
         self._max_effort: float | None = None
 
     def retarget(self, goal: Array, size: float) -> None:
-        """Judge settling against a new goal, after a step of ``size``."""
+        """Judge settling against a new goal, after a step of ``size``.
+
+        With frames, the goal is the robots' last places.
+        """
+        if self.arrival is not None:
+            self.arrival.last = goal
         self._goal, self._size = goal, size or self._size
         self._bound = max(self._bound, DIVERGED * size)
 
@@ -76,11 +85,17 @@ class Cohesion:
     def add(self, block: Trajectory) -> int:
         """Take the next ticks and return how many count, which is fewer once the swarm diverges."""
         times, positions, inputs = block.time, block.positions, block.inputs
-        z = positions if self._offsets is None else positions - self._offsets
-        if not self.counted.all() and self.counted.any():
-            z = z[:, self.counted]
+        rows = self.counted if self.counted.any() and not self.counted.all() else slice(None)
+        places, arrival = block.places, self.arrival
         with np.errstate(over="ignore", invalid="ignore"):
-            series = _series(times, z, block.reference, self._goal)
+            if places is None:
+                z = positions if self._offsets is None else positions - self._offsets
+                series = _series(times, z[:, rows], block.reference, self._goal)
+            else:
+                series = _series(times, (positions - places)[:, rows], np.zeros(1), None)
+            if arrival is not None:
+                distances = arrival.distances(positions)
+                series[_MISS] = distances[:, rows].max(axis=1)
             sound = series[_PEAK] + np.sqrt(series[_TRACKING]) <= self._bound
         push = _largest(inputs)
         if not push < math.inf:
@@ -92,6 +107,8 @@ class Cohesion:
             self._max_input = max(
                 self._max_input, _largest(inputs[:taken]) if self.diverged else push
             )
+            if arrival is not None:
+                arrival.add(block[:taken], distances[:taken])
             if self.separation is not None:
                 self.separation.add(times[:taken], positions[:taken])
             if self._clearance is not None:
@@ -109,7 +126,10 @@ class Cohesion:
         if reasons and not self.diverged:
             stopped |= reasons
             stopped = {name: stopped[name] for name in self.names if name in stopped}
-        settled = status == "finished" and not self.diverged and self.counted.any()
+        finished, arrival = status == "finished" and not self.diverged, self.arrival
+        settled = finished and self.counted.any() and not (arrival and arrival.under_way)
+        if arrival is not None:
+            warnings = [*arrival.warnings(self.names, finished=finished), *warnings]
         settling, deviation = self._settled if settled and self._settled else (None, None)
         mean_squares = self._integrals[1:] / (self.time or 1.0)
         least = math.inf if self.separation is None else self.separation.least
@@ -131,6 +151,8 @@ class Cohesion:
             stopped=tuple(stopped),
             stop_reasons=stopped,
             warnings=(*self._warnings(), *warnings),
+            arrival_time=arrival.time if finished and arrival and arrival.judged else None,
+            judges_arrival=arrival is not None and arrival.judged,
         )
 
     def _warnings(self) -> list[str]:

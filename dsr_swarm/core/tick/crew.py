@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from dsr_swarm.core.arrays import Array, Ints, Mask, State
+from dsr_swarm.core.frames.share import Share
 from dsr_swarm.core.laws import Law
 from dsr_swarm.core.network import Fault, Network
 
@@ -36,6 +37,8 @@ class Crew:
     law: Law
     laws: tuple[Law, ...] | None = None
     """Each row's own law, where they differ."""
+    share: Share | None = None
+    """What the rows know of the formation, if it is coupled by frames."""
 
     def __len__(self) -> int:
         return len(self.names)

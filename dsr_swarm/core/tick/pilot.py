@@ -1,6 +1,7 @@
 """A tick from the measured state to the command: hear → law → frame and place → avoid → limit."""
 
 from collections import deque
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from dsr_swarm.core.network import FOREVER
 from dsr_swarm.core.tick.avoid import Avoidance
 from dsr_swarm.core.tick.crew import Crew, PerRow, Sample, column, either, pick
 from dsr_swarm.core.tick.follow import Followers
+from dsr_swarm.core.tick.frames import Framing
 from dsr_swarm.core.tick.links import Hearing
 
 
@@ -24,7 +26,11 @@ class Pilot:
 
     def __init__(self, crew: Crew, hearing: Hearing, avoid: Avoid | None = None) -> None:
         self._crew, self._timeout = crew, crew.network.timeout
-        self.followers = Followers(crew, hearing)
+        share = crew.share
+        self.followers = Followers(
+            crew, replace(hearing, locate=share.locate) if share else hearing
+        )
+        self.framing = Framing(crew, share, self.followers, hearing.steady) if share else None
         self.avoidance = (
             None if avoid is None else Avoidance(avoid, crew.names, crew.network, crew.law.period)
         )
@@ -49,12 +55,10 @@ class Pilot:
         """Return the commands for this tick, and the rows for which they are a stop, if any."""
         sample, blind = self._sample, self._blind(now)
         age = now - pick(now - self._arrived > self._timeout, now, self._measured)
-        state = sample.state
-        if self._offsets is not None:
-            state = [state[0] - self._offsets, *state[1:]]
-        sent = Sample(state, sample.stamp, age, self._news, sample.stopped, sample.silent)
-        self._news = False
-        command = self.followers.command(now, sent, self._present(state, now, age))
+        if self.framing is None:
+            command = self._follow_bodies(now, age)
+        else:
+            command = self.framing.command(now, self._present(sample.state, now, age))
         lost = self.followers.lost(now)
         self._troubles = {
             "hears nobody": lost,
@@ -67,6 +71,9 @@ class Pilot:
         command = saturate(command, self._crew.limits)
         if stopped is not None:
             command[stopped] = 0.0
+        if self.framing is not None:
+            stuck = () if self.avoidance is None else self.avoidance.reasons()
+            self.framing.finish(now, either(stopped, sample.stopped), sample.silent, stuck)
         self._issued.append((now, command))
         return command, stopped
 
@@ -80,6 +87,14 @@ class Pilot:
             for row in np.flatnonzero(rows).tolist()
         }
 
+    def _follow_bodies(self, now: int, age: PerRow) -> Array:
+        sample, state = self._sample, self._sample.state
+        if self._offsets is not None:
+            state = [state[0] - self._offsets, *state[1:]]
+        sent = Sample(state, sample.stamp, age, self._news, sample.stopped, sample.silent)
+        self._news = False
+        return self.followers.command(now, sent, self._present(state, now, age))
+
     def _avoid(
         self,
         stage: Avoidance,
@@ -92,13 +107,14 @@ class Pilot:
         sample, nobody = self._sample, np.zeros(len(command), dtype=bool)
         moving, silent = ~(nobody if stopped is None else stopped), either(blind, sample.silent)
         silent = nobody if silent is None else silent
-        return stage.steer(now, sample.state[0], column(age), command, moving, silent, None)
+        places = None if self.framing is None else self.framing.places
+        return stage.steer(now, sample.state[0], column(age), command, moving, silent, places)
 
     def _blind(self, now: int) -> "Mask | None":
         overdue = now - self._arrived > self._timeout
         if overdue is False or not np.any(overdue):
             return None
-        if np.all(overdue):
+        if np.all(overdue) and self.framing is None:
             self.followers.restart()
         return np.full(len(self._crew), overdue)
 
