@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from dsr_swarm.core.avoid_rules import Avoid, blur
-from dsr_swarm.core.bodies.bases import Base, SimulatedBases
+from dsr_swarm.core.avoid_rules import Avoid, blur, creep
+from dsr_swarm.core.bodies.bases import Base, Chassis, Fleet
+from dsr_swarm.core.bodies.steering import Steering, Walls
 from dsr_swarm.core.network import Network
 from dsr_swarm.core.obstacles import Obstacles
 from dsr_swarm.core.tick.avoid import Avoidance
@@ -41,17 +42,28 @@ class Crowd:
             np.array(list(map(blur, bases, speeds))),
             lags.max(),
         )
-        self.rules = Avoid(self.names, axes, SAFE, *limits, {}, **space)
+        creeps = np.array([creep(base, period) for base in bases])
+        self.rules = Avoid(self.names, axes, SAFE, *limits, creeps, {}, **space)
         self.avoidance = Avoidance(self.rules, self.names, network, period)
-        self.bodies = SimulatedBases(bases, self.positions, self.names, 0, 1)
+        self.fleet = Fleet(bases, self.positions)
+        walls = space.get("arena") and Walls(space["arena"], bases, period)
+        self.steering = Steering(self.fleet, 1, walls)
+        self.chassis = Chassis(self.fleet, bases, self.names, 0)
         self.period, self.now = period, 0
         self.silent = np.zeros(robots, dtype=bool)
         self.separation = self.clearance = np.inf
 
     def step(self, velocity):
+        everyone = np.ones(len(velocity), dtype=bool)
+        twist = self.steering.twist(velocity, self.period, self.chassis.odometry(0), everyone, None)
+        if self.rules.arena is not None:  # the walls may slow a command, but never bend it
+            given = self.steering.velocity
+            sizes = np.linalg.norm(given, axis=1) * np.linalg.norm(velocity, axis=1)
+            assert np.allclose((given * velocity).sum(axis=1), sizes, rtol=0, atol=1e-9)
         for _ in range(2):
-            self.bodies.step(velocity, self.period // 2)
-            self.positions = at = self.bodies.measure(0)[0]
+            self.chassis.drive(twist, self.period // 2)
+            pose = self.chassis.odometry(0)
+            at = self.positions = (pose[:, :3] + self.fleet.nose(pose[:, 3]))[:, : self.fleet.axes]
             self.separation = min(self.separation, pdist(at).min(initial=np.inf))
             if self.rules.obstacles is not None:
                 self.clearance = min(self.clearance, self.rules.obstacles.distances(at).min())

@@ -32,8 +32,9 @@ class Avoid:
     """The rules of ``formation.avoid``, in metres and seconds, with a row for each robot.
 
     ``speeds`` bound the length of a velocity, and ``inputs`` each of its axes. ``blurs`` come from
-    :func:`blur`, and ``lag`` is the longest of any motors. ``absent`` holds the starts of the
-    robots that the scenario fails from the outset, which never send a beacon.
+    :func:`blur`, and ``lag`` is the longest of any motors. ``creep`` comes from :func:`creep`.
+    ``absent`` holds the starts of the robots that the scenario fails from the outset, which never
+    send a beacon.
     """
 
     names: tuple[str, ...]
@@ -43,6 +44,7 @@ class Avoid:
     inputs: Array
     blurs: Array
     lag: float
+    creep: Array
     absent: dict[str, list[float]]
     obstacles: Obstacles | None = None
     arena: Arena | None = None
@@ -65,7 +67,7 @@ class Avoid:
     def from_text(cls, text: str) -> "Avoid":
         """Return the rules that :meth:`to_text` wrote."""
         data = json.loads(text)
-        for key in ("speeds", "inputs", "blurs"):
+        for key in ("speeds", "inputs", "blurs", "creep"):
             data[key] = np.array(data[key], dtype=float)
         for key, kind in (("obstacles", Obstacles), ("arena", Arena)):
             data[key] = data[key] and kind(**{k: np.array(v) for k, v in data[key].items()})
@@ -83,7 +85,18 @@ def blur(body: Base | Plant, speed: float) -> float:
         return noise
     if body.drive != "differential":
         return noise + speed * body.lag
-    return noise + 2 * speed * body.lag + body.lookahead * (not getattr(body, "reverse", True))
+    return noise + 2 * speed * body.lag + body.lookahead * (not body.reverse)
+
+
+def creep(body: Base | Plant, period: int) -> float:
+    """Return the time constant with which a robot may near a wall, or 0 if it has none.
+
+    Any faster, a base would limit one axis of the command itself, and so bend it past a fence.
+    """
+    if isinstance(body, Plant):
+        return 0.0
+    lag = max(3 * body.guard_lag, 4 * body.lag) + 4 * period / SECOND
+    return max(lag, body.max_speed / body.least_acceleration)
 
 
 def stride(network: Network, period: int) -> int:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dsr_swarm.core.avoid_rules import Avoid, blur, memory
+from dsr_swarm.core.avoid_rules import Avoid, blur, creep, memory
 from dsr_swarm.scenario import limits
 from dsr_swarm.scenario.problems import FieldError
 
@@ -53,9 +53,11 @@ def build_avoid(swarm: "Swarm") -> Avoid:
         for fault in swarm.faults
         if fault.sender is None and fault.covers(0)
     }
-    blurs = np.array(list(map(blur, swarm.bases or swarm.plants, speeds)))
+    bodies = swarm.bases or swarm.plants
+    blurs = np.array(list(map(blur, bodies, speeds)))
+    motion = speeds, inputs, blurs, lag, np.array([creep(body, swarm.period) for body in bodies])
     space = swarm.obstacles, swarm.arena
-    rules = Avoid(names, axes, swarm.safe_distance, speeds, inputs, blurs, lag, absent, *space)
+    rules = Avoid(names, axes, swarm.safe_distance, *motion, absent, *space)
     _check_network(swarm, rules)
     return rules
 

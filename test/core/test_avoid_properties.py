@@ -5,6 +5,7 @@ import pytest
 from crowd import SAFE, Crowd, obstacles
 
 from dsr_swarm.core.arena import Arena
+from dsr_swarm.core.avoid_rules import blur
 from dsr_swarm.core.bodies.bases import Base
 from dsr_swarm.core.network import Network
 from dsr_swarm.core.timing import SECOND, nanoseconds
@@ -19,23 +20,22 @@ def random_crowd(rng):
     corner = rng.uniform(-2, 1, 2)
     things = obstacles((*rng.uniform(-2, 2, 2), 0.3), (*corner, *corner + rng.uniform(0.05, 1, 2)))
     arena = Arena(np.array([-3, -3, -0.7][:axes]), np.array([3, 3, 0.7][:axes]))
-    starts = []
-    for point in rng.uniform(arena.low + SAFE / 2, arena.high - SAFE / 2, (30, axes)):
-        apart = all(np.linalg.norm(point - other) >= SAFE for other in starts)
-        if apart and things.distances(point).min() >= SAFE / 2:
-            starts.append(point)
-    lag = rng.choice([0, 0.05, 0.3])
-    bases = [
-        Base(
-            drive=rng.choice(["holonomic", "differential"]) if axes == 2 else "holonomic",
+    starts, bases, margins, lag = [], [], [], rng.choice([0, 0.05, 0.3])
+    for point in rng.uniform(arena.low, arena.high, (40, axes)):
+        wheeled = axes == 2 and rng.random() < 0.5
+        base = Base(
+            drive="differential" if wheeled else "holonomic",
             max_speed=rng.uniform(0.2, 1.2),
             max_turn_rate=rng.uniform(1, 5),
             lookahead=rng.uniform(0.05, 0.3),
             heading=rng.uniform(-3, 3),
             lag=rng.uniform(0, lag),
+            reverse=not wheeled or rng.random() < 0.7,
         )
-        for _ in starts
-    ]
+        margin = SAFE / 2 + blur(base, base.max_speed) + wheeled * base.max_speed * period / SECOND
+        gaps = [np.linalg.norm(point - p) - m for p, m in zip(starts, margins, strict=True)]
+        if min(*gaps, *things.distances(point), arena.room(point)) >= margin:
+            starts, bases, margins = [*starts, point], [*bases, base], [*margins, margin]
     return Crowd(starts, bases, network, period, obstacles=things, arena=arena)
 
 

@@ -1,5 +1,7 @@
 """What is around each robot at one tick: what fences it in, and what it should make room for."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dsr_swarm.core.arrays import Array, Ints, Mask
@@ -9,11 +11,15 @@ from dsr_swarm.core.tick.beacons import AWAY, BLUR, Sightings
 from dsr_swarm.core.tick.fences import WALL, Fences, obstacle_fences, robot_fences, wall_fences
 from dsr_swarm.core.timing import SECOND
 
+_WALL_GAP = 0.01
+
 
 class Surroundings:
     """Those of the swarm's robots ``own``, made anew by :meth:`survey`."""
 
     fences: Fences
+    limits: Fences
+    """The fences, and with them the slow approach that a base's own guard wants to a wall."""
     push: Array
     """The velocity with which each robot backs off, or gives way."""
     taken: Mask
@@ -21,7 +27,7 @@ class Surroundings:
 
     def __init__(self, rules: Avoid, own: Ints, period: int) -> None:
         self._rules, self._own, self._braking = rules, own, rules.braking(period)
-        self._speeds = rules.speeds[own]
+        self._speeds, self._creep = rules.speeds[own], rules.creep[own]
         self._steps = self._speeds * period / SECOND
         self._crowded = np.ones(len(own), dtype=bool)
 
@@ -43,7 +49,12 @@ class Surroundings:
             self.taken |= rules.arena.room(positions + errors) < keep - THERE
         for part in fixed:
             self._repel(part.rows, part.normals, np.maximum(-part.slack, 0.0) / self._braking)
-        self.fences = Fences.join(parts + fixed)
+        self.fences = self.limits = Fences.join(parts + fixed)
+        if rules.arena is not None and self._creep.any():
+            gap = keep - rules.safe_distance / 2 + _WALL_GAP
+            walls = wall_fences(rules.arena, positions, gap, self._speeds * self._creep)
+            slack = walls.slack * self._braking / np.maximum(self._creep[walls.rows], self._braking)
+            self.limits = Fences.join([self.fences, replace(walls, slack=slack)])
 
     def fixed(self, rows: Ints, causes: Ints) -> tuple[Mask, Array]:
         """Return whether what blocks some rows will stay put, and the level way to its middle."""
