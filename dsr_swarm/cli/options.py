@@ -3,14 +3,16 @@
 import argparse
 import math
 from pathlib import Path
+from typing import Any
 
 from dsr_swarm.cli.output import tell
+from dsr_swarm.scenario.plugins import load_plugins
 from dsr_swarm.scenario.scenario import Scenario, load_quietly
 from dsr_swarm.scenario.settings import parse_settings
 
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:
-    """Add the scenario with ``--set`` and ``--json``."""
+    """Add the scenario with ``--set``, ``--plugin`` and ``--json``."""
     parser.add_argument("scenario", help="a YAML or JSON file, or a name from `dsr-swarm list`")
     parser.add_argument(
         "--set",
@@ -19,7 +21,24 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="change a dotted key, such as law.alpha=1; null removes it; repeatable",
     )
+    add_plugin(parser)
     add_json(parser)
+
+
+def add_plugin(parser: argparse.ArgumentParser) -> None:
+    """Add ``--plugin``, which imports its file as the arguments are read."""
+    parser.add_argument(
+        "--plugin",
+        action=_Plugin,
+        type=path,
+        metavar="FILE.py",
+        help="import a file that registers a law of your own; repeatable",
+    )
+
+
+class _Plugin(argparse.Action):
+    def __call__(self, parser: Any, args: Any, file: Any, option: str | None = None) -> None:
+        load_plugins([file])
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:

@@ -3,14 +3,18 @@
 import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from dsr_swarm.core.errors import InputError
+from dsr_swarm.core.laws.registry import BUILT_IN, Absent
+from dsr_swarm.core.laws.trial import try_out
 from dsr_swarm.scenario.bundled import bundled_scenarios
 from dsr_swarm.scenario.document import Document, dump, parse
 from dsr_swarm.scenario.files.inline import Inliner
 from dsr_swarm.scenario.graphs import graph_section
+from dsr_swarm.scenario.law_spec import RECORDED
 from dsr_swarm.scenario.notes import Note, route_notes, with_interpolation
 from dsr_swarm.scenario.problems import FieldError, suggestion
 from dsr_swarm.scenario.settings import apply_settings
@@ -36,6 +40,7 @@ class Scenario:
         settings: Mapping[str, Any],
         folder: Path,
         notes: Sequence[Note] = (),
+        context: str | None = None,
     ) -> None:
         if not (isinstance(settings, Mapping) and all(isinstance(key, str) for key in settings)):
             raise InputError("settings must map dotted keys to values, such as {'law.alpha': 1}")
@@ -47,11 +52,14 @@ class Scenario:
             apply_settings(document, dict.fromkeys(filter(None, stale)))
             apply_settings(document, settings)
             files.inline(folder, settings)
-            spec = validated(ScenarioSpec.model_validate, document.data)
+            spec = validated(partial(ScenarioSpec.model_validate, context=context), document.data)
             self.spec, chosen = with_interpolation(spec)
             self.swarm = Swarm.build(self.spec)
         except FieldError as error:
             raise files.origin(error).locate(error) from None
+        self._context = RECORDED if isinstance(self.swarm.law, Absent) else None
+        if self.spec.law.kind not in BUILT_IN and context is None:
+            try_out(self.swarm.law, self.swarm.source.axes)
         self._notes = [*(note for note in notes if note.holds(settings)), *files.notes, *chosen]
 
     def __repr__(self) -> str:
@@ -75,7 +83,7 @@ class Scenario:
         <Scenario first_order_dsr: 6 robots, consensus>
         """
         document = Document(self.name, self.to_dict())
-        return Scenario(self.name, document, settings, Path(), self._notes)
+        return Scenario(self.name, document, settings, Path(), self._notes, self._context)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the sections as plain data, with files read in."""
@@ -122,6 +130,15 @@ def load_quietly(
                 f"{text}: no such file or bundled scenario; {suggestion(text, bundled)}"
             )
     return Scenario(path.stem, parse(read_text(path), str(path)), settings or {}, path.parent)
+
+
+def load_recorded(path: Path) -> Scenario:
+    """Load the scenario of a recording, whose law need not be registered."""
+    try:
+        return load_quietly(path)
+    except InputError:
+        document = parse(read_text(path), str(path))
+        return Scenario(path.stem, document, {}, path.parent, context=RECORDED)
 
 
 def build(

@@ -7,6 +7,8 @@ import numpy as np
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.core.graph import Graph
 from dsr_swarm.core.laws import LAWS, Gains, Law
+from dsr_swarm.core.laws.blame import blame, origin
+from dsr_swarm.core.laws.registry import Absent
 from dsr_swarm.core.network import Impairment, Network
 from dsr_swarm.core.timing import SECOND, nanoseconds
 from dsr_swarm.scenario import limits
@@ -16,13 +18,18 @@ from dsr_swarm.scenario.spec import LawSpec, NetworkSpec
 
 def build_law(spec: LawSpec, order: int, period: int, field: Field = ("law",)) -> Law:
     """Return the law, sampled every ``period`` nanoseconds."""
-    for gain in LAWS[spec.kind].requires:
-        if getattr(spec, gain) is None:
+    cls, given = LAWS.get(spec.kind, Absent), spec.model_dump(exclude={"kind"}, exclude_none=True)
+    for gain in cls.requires:
+        if gain not in given and gain not in cls.defaults:
             raise FieldError((*field, gain), f"is missing; the law {spec.kind} needs it")
     try:
-        law = LAWS[spec.kind](Gains(**spec.model_dump(exclude={"kind"})), order, period)
+        law = cls(Gains(spec.alpha).updated(given), order, period)
     except InputError as error:
         raise FieldError(field, str(error)) from None
+    except Exception as error:
+        raise blame(error, origin(cls.__init__)[0]) from error
+    if not hasattr(law, "gains"):
+        raise FieldError(field, f"{cls.__name__}.__init__ must call super().__init__")
     _limit_delay((*field, "tau"), law.memory // period // order)
     return law
 

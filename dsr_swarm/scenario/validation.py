@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from dsr_swarm.core.laws.blame import CodeError
 from dsr_swarm.scenario.fields import UnknownKeyError
 from dsr_swarm.scenario.problems import FieldError, quoted
 
@@ -29,6 +30,8 @@ def validated(validate: Callable[[Any], T], data: Any) -> T:
     field = tuple(step for step in finding["loc"] if step != "[key]")
     kind, context = finding["type"], finding.get("ctx", {})
     cause = context.get("error")
+    if isinstance(cause, CodeError):
+        raise cause
     if isinstance(cause, UnknownKeyError):
         raise FieldError((*field, cause.key), str(cause))
     if cause is not None:

@@ -1,16 +1,6 @@
-"""The control laws. A new law is a file here and an entry in ``LAWS``."""
+"""The control laws. A new built-in law is a file here and an entry in ``LAWS``."""
 
 from dsr_swarm.core.laws.base import Gains, Law
-from dsr_swarm.core.laws.consensus import Consensus
-from dsr_swarm.core.laws.dsr import Dsr
-from dsr_swarm.core.laws.dsr_local import DsrLocal
-from dsr_swarm.core.laws.ideal import Ideal
+from dsr_swarm.core.laws.registry import BUILT_IN, LAWS, register_law
 
-__all__ = ["LAWS", "Gains", "Law"]
-
-LAWS: dict[str, type[Law]] = {
-    "consensus": Consensus,
-    "dsr": Dsr,
-    "dsr_local": DsrLocal,
-    "ideal": Ideal,
-}
+__all__ = ["BUILT_IN", "LAWS", "Gains", "Law", "register_law"]

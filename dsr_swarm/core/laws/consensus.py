@@ -6,10 +6,11 @@ import numpy as np
 
 from dsr_swarm.core.arrays import Array, Mask, State, combine, compact
 from dsr_swarm.core.buffer import DelayBuffer, HistoryFactory, Stamp
-from dsr_swarm.core.laws.base import Controller, Equation, Law, Listener
+from dsr_swarm.core.laws.base import Controller, Equation, Listener
+from dsr_swarm.core.laws.linear import LinearLaw
 
 
-class Consensus(Law):
+class Consensus(LinearLaw):
     """U = −K Y + B αʳ z_s. It feeds no derivative of the source forward."""
 
     def drive(self, reference: State) -> Array:

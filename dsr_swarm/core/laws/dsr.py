@@ -8,12 +8,13 @@ from dsr_swarm.core.arrays import Array, Mask, State, combine, compact
 from dsr_swarm.core.buffer import DelayBuffer, HistoryFactory, Stamp
 from dsr_swarm.core.chain import binomial, taylor
 from dsr_swarm.core.errors import InputError
-from dsr_swarm.core.laws.base import Controller, Equation, Gains, Law, Listener
+from dsr_swarm.core.laws.base import Controller, Equation, Gains, Listener
 from dsr_swarm.core.laws.difference import DelayedDifference
+from dsr_swarm.core.laws.linear import LinearLaw
 from dsr_swarm.core.timing import SECOND, nanoseconds
 
 
-class Dsr(Law):
+class Dsr(LinearLaw):
     """U = −β K Y + β B z* + (I − β K) Ẑ, from Devasia's paper.
 
     Sampled as it stands, a robot's own part of Ẑ is a loop on its past commands with the gain

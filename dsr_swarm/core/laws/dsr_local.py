@@ -8,11 +8,12 @@ from dsr_swarm.core.arrays import Array, Mask, State, combine, compact
 from dsr_swarm.core.buffer import DelayBuffer, HistoryFactory, Stamp
 from dsr_swarm.core.chain import advance, binomial
 from dsr_swarm.core.errors import InputError
-from dsr_swarm.core.laws.base import Controller, Equation, Gains, Law, Listener
+from dsr_swarm.core.laws.base import Controller, Equation, Gains, Listener
+from dsr_swarm.core.laws.linear import LinearLaw
 from dsr_swarm.core.timing import SECOND, nanoseconds
 
 
-class DsrLocal(Law):
+class DsrLocal(LinearLaw):
     """u_i = αʳ g_i − y_i, where g_i is the weighted mean of the goals that the neighbours followed.
 
     The feedback y puts all r poles of the sampled robot at q = 1 − αh. One blend w of its state,

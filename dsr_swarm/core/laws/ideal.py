@@ -1,8 +1,8 @@
 """The yardstick: every robot hears the source."""
 
 from dsr_swarm.core.arrays import Array, State
-from dsr_swarm.core.laws.base import Law
 from dsr_swarm.core.laws.consensus import Consensus
+from dsr_swarm.core.laws.linear import LinearLaw
 
 
 class Ideal(Consensus):
@@ -11,4 +11,4 @@ class Ideal(Consensus):
     broadcast = True
 
     def drive(self, reference: State) -> Array:
-        return Law.drive(self, reference)
+        return LinearLaw.drive(self, reference)
