@@ -21,12 +21,13 @@ VARY: dict[str, list[float]] = {
     "network.loss": [0, 0.1, 0.2, 0.3],
 }
 SEEDS = 10
+DURATION = 4
 TRIALS = 3
 
 
 def loop() -> list[dict[str, Any]]:
     """Simulate every run in turn."""
-    scenario, keys = load("starter"), [*VARY, "network.seed"]
+    scenario, keys = load("starter", {"duration": DURATION}), [*VARY, "network.seed"]
     runs = itertools.product(*VARY.values(), range(SEEDS))
     changed = (scenario.replace(dict(zip(keys, run, strict=True))) for run in runs)
     return [simulate(one).metrics.to_dict() for one in changed]
@@ -35,14 +36,22 @@ def loop() -> list[dict[str, Any]]:
 def function() -> list[dict[str, Any]]:
     """Sweep the same runs."""
     with tempfile.TemporaryDirectory() as folder:
-        return sweep(load("starter"), VARY, seeds=SEEDS, jobs=2, out=folder)
+        return sweep(load("starter", {"duration": DURATION}), VARY, seeds=SEEDS, jobs=2, out=folder)
 
 
 def command() -> None:
     """Sweep them in a new process."""
     varied = [f"--vary={key}={','.join(map(str, values))}" for key, values in VARY.items()]
     with tempfile.TemporaryDirectory() as folder:
-        words = ["sweep", "starter", *varied, f"--seeds={SEEDS}", "--jobs=2", f"--out={folder}"]
+        words = [
+            "sweep",
+            "starter",
+            f"--set=duration={DURATION}",
+            *varied,
+            f"--seeds={SEEDS}",
+            "--jobs=2",
+            f"--out={folder}",
+        ]
         subprocess.run([sys.executable, "-m", "dsr_swarm", *words], check=True, capture_output=True)
 
 
@@ -60,7 +69,7 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 def main() -> None:
     """Print the median of paired trials."""
-    simulate(load("starter"))
+    simulate(load("starter", {"duration": DURATION}))
     for name, plain, parallel in (("function", loop, function), ("command", script, command)):
         ratios = []
         for _ in range(TRIALS):

@@ -1,21 +1,21 @@
 """Simulating the runs of a sweep in parallel."""
 
-import json
 import multiprocessing
 import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from itertools import islice
 from multiprocessing.connection import wait
 from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
 
-from dsr_swarm.analysis.sweep_plan import Plan
+from dsr_swarm.analysis.sweep_plan import Plan, Recipe
 from dsr_swarm.analysis.sweep_table import Row, row_of
 from dsr_swarm.core.errors import InputError, RunError
 from dsr_swarm.scenario.document import Document
@@ -26,68 +26,62 @@ _AHEAD = 2_048
 """How many runs a caller's executor is given at once: enough for a cluster's workers."""
 
 
+def replacing(scenario: Scenario) -> Recipe:
+    """Return ``scenario.replace`` in a form that holds only plain data."""
+    return partial(_replace, scenario.name, scenario.to_dict(), scenario._notes)
+
+
+def _replace(name: str, data: Any, notes: Any, settings: Mapping[str, Any]) -> Scenario:
+    return Scenario(name, Document(name, data), settings, Path(), notes)
+
+
 def complete(
     plan: Plan,
+    make: Recipe,
     rows: dict[int, Row],
     finished: Callable[[Row], None],
-    *,
-    jobs: int | None,
-    executor: Executor | None,
+    workers: Executor | int | None,
 ) -> None:
-    """Add the rows that are missing, on a caller's ``executor`` or in ``jobs`` processes."""
-    if len(rows) == len(plan):
-        return
-    if executor is not None:
-        pending: dict[Future[Row], Any] = {}
-        try:
-            _gather(plan, rows, finished, executor, _AHEAD, pending)
-        finally:
-            for future in pending:
-                future.cancel()
-    else:
-        jobs = min(jobs or _cores(), len(plan) - len(rows))
-        with _processes(jobs) as pool:
-            _gather(plan, rows, finished, pool, 8 * jobs, {})
-
-
-def _gather(
-    plan: Plan,
-    rows: dict[int, Row],
-    finished: Callable[[Row], None],
-    executor: Executor,
-    ahead: int,
-    pending: dict[Future[Row], Any],
-) -> None:
-    scenario = json.dumps(plan.scenario)  # as text, since Dask would search every list for tasks
+    """Add the rows that are missing, on a caller's executor or in some number of processes."""
     missing = ((k, settings) for k, settings in enumerate(plan.runs()) if k not in rows)
+    pending: dict[Future[Row], tuple[int, dict[str, Any]]] = {}
     done: SimpleQueue[Future[Row]] = SimpleQueue()
-    while len(rows) < len(plan):
-        try:
-            for number, settings in islice(missing, ahead - len(pending)):
-                future = executor.submit(_run, plan.name, scenario, json.dumps(settings))
-                pending[future] = number, settings
-                future.add_done_callback(done.put)
-            future = done.get()
-            number, settings = pending.pop(future)
-            result = future.result()
-        except (Exception, CancelledError) as error:  # a run's own errors come as results
-            raise RunError(
-                f"the workers failed after {len(rows):,} of {len(plan):,} runs, with"
-                f" {type(error).__name__}: {error}"
-            ) from error
-        rows[number] = row_of(plan, settings, result)
-        finished(rows[number])
+    with ExitStack() as stack:
+        if workers is None or isinstance(workers, int):
+            jobs = max(min(workers or _cores(), len(plan) - len(rows)), 1)
+            executor, ahead = stack.enter_context(_processes(jobs)), 8 * jobs
+        else:
+            executor, ahead = workers, _AHEAD
+            stack.callback(lambda: [future.cancel() for future in pending])
+        while len(rows) < len(plan):
+            try:
+                for number, settings in islice(missing, ahead - len(pending)):
+                    future = executor.submit(partial(_run, make, settings))
+                    pending[future] = number, settings
+                    future.add_done_callback(done.put)
+                future = done.get()
+                number, settings = pending.pop(future)
+                result = future.result()
+            except Exception as error:  # a run's own errors come as results
+                raise RunError(
+                    f"the workers failed after {len(rows):,} of {len(plan):,} runs, with"
+                    f" {type(error).__name__}: {error}"
+                ) from error
+            rows[number] = row_of(plan, settings, result)
+            finished(rows[number])
 
 
-def _run(name: str, scenario: str, settings: str) -> dict[str, Any]:
+def _run(make: Recipe, settings: Mapping[str, Any]) -> dict[str, Any]:
     """Return one run's result, whatever becomes of it."""
+    known: dict[str, Any] = {}
     try:
-        changed = Scenario(name, Document(name, json.loads(scenario)), json.loads(settings), Path())
-        return {"seed": changed.swarm.network.seed, **evaluate(changed).to_dict()}
+        scenario = make(settings)
+        known["seed"] = scenario.swarm.network.seed
+        return known | evaluate(scenario).to_dict()
     except InputError as error:
-        return {"status": "invalid", "error": str(error).removeprefix(f"{name}: ")}
-    except Exception as error:  # such as too little memory, or a slip in a user's law
-        return {"status": "failed", "error": f"{type(error).__name__}: {error}"}
+        return known | {"status": "failed" if known else "invalid", "error": str(error)}
+    except Exception as error:  # such as too little memory
+        return known | {"status": "failed", "error": f"{type(error).__name__}: {error}"}
 
 
 def _cores() -> int:

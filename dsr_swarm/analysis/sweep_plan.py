@@ -4,10 +4,10 @@ import itertools
 import json
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -21,6 +21,9 @@ RUNS = 200_000
 """The most runs in one sweep."""
 
 SEED = "network.seed"
+
+Recipe: TypeAlias = Callable[[Mapping[str, Any]], Scenario]
+"""Gives a run's scenario from its settings, and can be sent to a worker."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Plan:
 
     @classmethod
     def of(cls, scenario: Scenario, vary: Mapping[str, Iterable[Any]], seeds: int | None) -> "Plan":
-        """Check what a caller asks for. A sweep without one valid combination is refused."""
+        """Check what a caller asks for."""
         first = swarm_of(scenario).network.seed
         if not (isinstance(vary, Mapping) and all(isinstance(key, str) for key in vary)):
             raise InputError("vary must map dotted keys to values, such as {'law.alpha': [1, 2]}")
@@ -50,9 +53,7 @@ class Plan:
         values = {key: _values(key, given) for key, given in vary.items()}
         if math.prod(map(len, values.values())) * max(count, 1) > RUNS:
             raise InputError(f"the sweep is over the limit of {RUNS:,} runs; split it")
-        plan = cls(scenario.name, scenario.to_dict(), values, list(range(first, first + count)))
-        plan._find_a_valid_run(scenario)
-        return plan
+        return cls(scenario.name, scenario.to_dict(), values, list(range(first, first + count)))
 
     def __len__(self) -> int:
         return math.prod(map(len, self.vary.values())) * max(len(self.seeds), 1)
@@ -67,11 +68,12 @@ class Plan:
         for settings in self.combinations():
             yield from [{**settings, SEED: seed} for seed in self.seeds] or [settings]
 
-    def _find_a_valid_run(self, scenario: Scenario) -> None:
+    def require_a_valid_run(self, make: Recipe) -> None:
+        """Refuse a sweep of which every row would be invalid, as from a misspelt key."""
         problem = None
         for settings in self.combinations():
             try:
-                scenario.replace(settings)
+                make(settings)
             except InputError as error:
                 problem = problem or error
             else:

@@ -31,6 +31,8 @@ def result_column(plan: Plan, key: str) -> str:
 
 def row_of(plan: Plan, settings: Mapping[str, Any], result: Mapping[str, Any]) -> Row:
     """Return a run's row. Every row has every column, with None for what its result lacks."""
+    if result.get("error"):
+        result = {**result, "error": result["error"].removeprefix(f"{plan.name}: ")}
     return {
         **{key: typed(settings[key]) for key in plan.vary},
         "seed": result.get("seed", typed(settings.get(SEED))),

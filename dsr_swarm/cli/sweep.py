@@ -2,17 +2,22 @@
 
 import argparse
 import json
+import re
 from collections import Counter
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
-from dsr_swarm.analysis.sweep_plan import parse_vary
+from dsr_swarm.analysis.sweep import replacing
+from dsr_swarm.analysis.sweep_plan import Plan, parse_vary, whole
 from dsr_swarm.analysis.sweep_table import TABLE
 from dsr_swarm.cli.options import add_out, add_scenario, scenario_of
 from dsr_swarm.cli.output import print_json, progress_bar, warn
 from dsr_swarm.core.errors import InputError, RunError
 from dsr_swarm.recording.folder import REPORT
-from dsr_swarm.report.sweep import sweep
-from dsr_swarm.scenario.scenario import Scenario
+from dsr_swarm.report.sweep import carry_out
+from dsr_swarm.scenario.scenario import Scenario, load_quietly
+from dsr_swarm.scenario.settings import FILE_OPTIONS, parse_settings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,10 +39,13 @@ def execute(args: argparse.Namespace) -> int:
     """Run what is missing, and say how the runs ended. Only a run that broke is a failure."""
     vary = parse_vary(args.vary)
     scenario = _scenario(args, vary)
-    options = {key: getattr(args, key) for key in ("seeds", "jobs", "out", "overwrite")}
+    jobs = None if args.jobs is None else whole("jobs", args.jobs)
+    plan, make = Plan.of(scenario, vary, args.seeds), replacing(scenario)
+    if _about_files(vary):
+        make = partial(_load, args.scenario, parse_settings(args.set))
     try:
         with progress_bar(scenario.name, 1.0) as show:
-            rows = sweep(scenario, vary, progress=show, **options)
+            rows = carry_out(plan, make, jobs, args.out, args.overwrite, show)
     except (KeyboardInterrupt, RunError) as error:
         cause = str(error) or "interrupted"
         kept = f"finished runs are kept in {args.out / TABLE}, and the same command resumes"
@@ -65,3 +73,14 @@ def _scenario(args: argparse.Namespace, vary: dict[str, list[Any]]) -> Scenario:
     except InputError:
         firsts = [f"{key}={json.dumps(values[0])}" for key, values in vary.items() if values]
         return scenario_of(argparse.Namespace(**vars(args) | {"set": args.set + firsts}))
+
+
+def _about_files(vary: dict[str, list[Any]]) -> bool:
+    """Return whether a file, or how to read one, is varied. Loading forgets both."""
+    words = set(re.findall(r"\w+", json.dumps(vary)))
+    return not words.isdisjoint({"file"}.union(*FILE_OPTIONS.values()))
+
+
+def _load(scenario: str, fixed: dict[str, Any], settings: Mapping[str, Any]) -> Scenario:
+    kept = {key: value for key, value in fixed.items() if key not in settings}
+    return load_quietly(scenario, {**kept, **settings})

@@ -7,8 +7,8 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from dsr_swarm.analysis.sweep import complete
-from dsr_swarm.analysis.sweep_plan import Plan, whole
+from dsr_swarm.analysis.sweep import complete, replacing
+from dsr_swarm.analysis.sweep_plan import Plan, Recipe, whole
 from dsr_swarm.analysis.sweep_table import Row, keeping
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.report.sweep_page import write_sweep
@@ -48,10 +48,24 @@ def sweep(
     """
     if executor is not None and (jobs is not None or not hasattr(executor, "submit")):
         raise InputError("executor takes a concurrent.futures executor, in place of jobs")
-    jobs = None if jobs is None else whole("jobs", jobs)
+    workers = executor or (None if jobs is None else whole("jobs", jobs))
     plan = Plan.of(scenario, {} if vary is None else vary, seeds)
+    folder = None if out is None else Path(out)
+    return carry_out(plan, replacing(scenario), workers, folder, overwrite, progress)
+
+
+def carry_out(
+    plan: Plan,
+    make: Recipe,
+    workers: Executor | int | None,
+    out: Path | None,
+    overwrite: bool,
+    progress: Callable[[float], None] | None,
+) -> list[Row]:
+    """Run a plan as :func:`sweep` says. The page is written even if the runs are cut short."""
+    plan.require_a_valid_run(make)
     rows: dict[int, Row] = {}
-    table = nullcontext() if out is None else keeping(Path(out), plan, rows, overwrite=overwrite)
+    table = nullcontext() if out is None else keeping(out, plan, rows, overwrite=overwrite)
     with table as save:
         show = progress or (lambda _: None)
 
@@ -62,8 +76,8 @@ def sweep(
 
         try:
             show(len(rows) / len(plan))
-            complete(plan, rows, finished, jobs=jobs, executor=executor)
+            complete(plan, make, rows, finished, workers)
         finally:
             if out is not None:
-                write_sweep(Path(out), plan, rows)
+                write_sweep(out, plan, rows)
     return [rows[number] for number in range(len(plan))]

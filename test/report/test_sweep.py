@@ -141,6 +141,24 @@ def test_the_command_takes_lists_and_keys_that_the_scenario_lacks(tmp_path, caps
     assert [row["source.to"] for row in table(tmp_path)] == ["[1, 2]", "3"] * 2
 
 
+@pytest.mark.parametrize(
+    "varied",
+    ["source.file=a.csv,b.csv", "source.columns.x=p,q", "source.interpolation=smooth,null"],
+)
+def test_files_are_varied_as_set_would_change_them(tmp_path, varied):
+    for name, speed in (("a.csv", 1), ("b.csv", 2)):
+        points = (f"{k / 8},{speed * k / 10},{k / 30}\n" for k in range(20))
+        (tmp_path / name).write_text("when,p,q\n" + "".join(points))
+    route = {"kind": "waypoints", "file": "a.csv", "columns": {"time": "when", "x": "p"}}
+    path = tmp_path / "route.json"
+    path.write_text(json.dumps(starter().to_dict() | {"source": route}))
+    assert main(["sweep", str(path), "--vary", varied, "--out", str(tmp_path / "out")]) == 0
+    key, rows = varied.partition("=")[0], table(tmp_path / "out")
+    singles = [simulate(load(path, {key: row[key] or None})).metrics for row in rows]
+    assert [float(row["tracking_error"]) for row in rows] == [m.tracking_error for m in singles]
+    assert singles[0] != singles[1]
+
+
 def workers(pid):
     return [int(word) for word in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
 
