@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from dsr_swarm.analysis.tune import Tuning, tune
     from dsr_swarm.analysis.verdict import Verdict
     from dsr_swarm.core.errors import InputError, RunError
+    from dsr_swarm.core.laws import Law, register_law
     from dsr_swarm.core.result import Metrics
     from dsr_swarm.core.trajectory import Trajectory
     from dsr_swarm.report.plot import plot
@@ -28,6 +29,7 @@ __version__ = VERSION
 __all__ = [
     "Comparison",
     "InputError",
+    "Law",
     "Metrics",
     "Run",
     "RunError",
@@ -42,6 +44,7 @@ __all__ = [
     "load",
     "plot",
     "read",
+    "register_law",
     "simulate",
     "sweep",
     "tune",
@@ -53,6 +56,7 @@ _HOMES = {
     "analysis.tune": ("Tuning", "tune"),
     "analysis.verdict": ("Verdict",),
     "core.errors": ("InputError", "RunError"),
+    "core.laws": ("Law", "register_law"),
     "core.result": ("Metrics",),
     "core.trajectory": ("Trajectory",),
     "report.plot": ("plot",),

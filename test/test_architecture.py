@@ -62,30 +62,11 @@ def test_an_agent_and_a_plant_start_without_scipy_or_plotting(domain):
 
 
 def test_the_public_api():
-    functions = [
-        "animate",
-        "build",
-        "check",
-        "compare",
-        "load",
-        "plot",
-        "read",
-        "simulate",
-        "sweep",
-        "tune",
-    ]
-    classes = [
-        "Comparison",
-        "InputError",
-        "Metrics",
-        "Run",
-        "RunError",
-        "Scenario",
-        "Trajectory",
-        "Tuning",
-        "Verdict",
-    ]
-    assert set(dsr_swarm.__all__) == {*functions, *classes}
+    functions = {"build", "check", "load", "plot", "simulate"}
+    functions |= {"animate", "compare", "read", "register_law", "sweep", "tune"}
+    classes = {"InputError", "Metrics", "Run", "RunError", "Scenario", "Trajectory", "Verdict"}
+    classes |= {"Comparison", "Law", "Tuning"}
+    assert set(dsr_swarm.__all__) == functions | classes
     assert [name for name in functions if ">>>" not in getattr(dsr_swarm, name).__doc__] == []
     assert all(getattr(dsr_swarm, name).__doc__ for name in dsr_swarm.__all__)
 

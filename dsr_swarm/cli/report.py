@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from dsr_swarm.analysis.sweep_table import PLAN, read_plan, read_rows
-from dsr_swarm.cli.options import add_json, path, positive
+from dsr_swarm.cli.options import add_json, add_plugin, path, positive
 from dsr_swarm.cli.output import print_json, progress_bar, warn
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.recording.read import read_record
@@ -26,6 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--log", action="store_true", help="give the figure's error a log axis")
     parser.add_argument("--scenario", help="for a bag: the scenario that the swarm ran")
     parser.add_argument("--namespace", help="for a bag of several swarms: the one to report")
+    add_plugin(parser)
     add_json(parser)
 
 

@@ -1,7 +1,7 @@
 """Some moments of a run, from which its formation is drawn."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,9 +31,8 @@ class Film(NamedTuple):
         """Take every tick of a block."""
         places = block.reference[:, None] + offsets_in(block, offsets)[:, drawn]
         headings, awaited = np.full(len(block), np.nan), np.full(len(block), -1)
-        framed: Any = block
-        if getattr(block, "pace", None) is not None:
-            headings, awaited = framed.headings, np.where(framed.pace < SLOWED, framed.awaited, -1)
+        if block.headings is not None and block.pace is not None and block.awaited is not None:
+            headings, awaited = block.headings, np.where(block.pace < SLOWED, block.awaited, -1)
         return cls(
             block.time, block.positions[:, drawn], places, block.reference, headings, awaited
         )
@@ -86,5 +85,4 @@ class Film(NamedTuple):
 
 def offsets_in(block: Trajectory, offsets: Array) -> Array:
     """Return where each robot belongs as seen from the source, which frames change at each tick."""
-    places = getattr(block, "places", None)
-    return offsets[None] if places is None else places - block.reference[:, None]
+    return offsets[None] if block.places is None else block.places - block.reference[:, None]

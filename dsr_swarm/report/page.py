@@ -129,7 +129,7 @@ def _formation_note(record: Record) -> Markup:
     axes, count = record.offsets.shape[1], len(record.graph)
     swarm = record.scenario.swarm if record.scenario else None
     remarks = {
-        "The arrow is the formation's heading.": getattr(swarm, "formation", None) and axes > 1,
+        "The arrow is the formation's heading.": swarm and swarm.formation and axes > 1,
         "Grey shapes are obstacles.": swarm and swarm.obstacles,
         "Thick lines are the arena's walls.": swarm and swarm.arena,
         "Pale discs touch at the safe distance.": swarm and swarm.safe_distance and axes == 2,
