@@ -30,7 +30,7 @@ def execute(args: argparse.Namespace) -> int:
     }
     maker = NodeMaker(scenario, clock=args.clock, use_sim_time=False)
     nodes = [maker.source(), maker.monitor(scenario=str(files["scenario"].absolute()))]
-    nodes += [node for robot in maker.robots(simulated=True) for node in robot]
+    nodes += [node for row in range(len(scenario.robots)) for node in maker.robot(row, None)]
     claim_folder(args.out, overwrite=args.overwrite, parts=[path.name for path in files.values()])
     write_file(files["parameters"], parameter_file(nodes, namespace))
     write_file(files["scenario"], scenario.to_yaml())

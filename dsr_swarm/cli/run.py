@@ -21,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--clock", choices=CLOCKS, help="lockstep by default; realtime with real robots or /clock")
     add("--processes", type=int, metavar="N", help="pack the robots into N processes")
+    add("--fuse", action="store_true", help="step the robots of a process together, in one node")
     add_out(parser, "record the run in this folder, with a rosbag")
     add("--force", action="store_true", help="run a scenario that was found unstable")
     add("--beside", metavar="SCENARIO", help="simulate another scenario, and show it alongside")
@@ -67,6 +68,7 @@ def execute(args: argparse.Namespace) -> int:
         out=args.out,
         overwrite=args.overwrite,
         force=args.force,
+        fuse=args.fuse,
         use_sim_time=args.use_sim_time,
         patience=args.patience,
     )
@@ -84,6 +86,7 @@ def execute(args: argparse.Namespace) -> int:
         columns[f"{other.name} (simulated)"] = beside = evaluate(other)
         result["beside"] = beside.to_dict()
     warn(metrics.warnings or why_unsettled(scenario, metrics))
+    warn(metrics.stops())
     if args.json:
         print_json(result)
     else:

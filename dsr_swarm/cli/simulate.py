@@ -35,6 +35,7 @@ def execute(args: argparse.Namespace) -> int:
         if args.out:
             recorder().finish(metrics.to_dict())
     warn(metrics.warnings or why_unsettled(scenario, metrics))
+    warn(metrics.stops())
     if args.json:
         print_json(metrics.to_dict())
     else:

@@ -51,6 +51,13 @@ class Metrics:
         known["judges_arrival"] = "arrival_time" in data
         return cls(**{**known, **{key: tuple(known[key]) for key in ("stopped", "warnings")}})
 
+    def stops(self) -> list[str]:
+        """Return a line for each reason why robots stand still at the end, up to a few."""
+        names: dict[str, list[str]] = {}
+        for name, reason in self.stop_reasons.items():
+            names.setdefault(reason, []).append(name)
+        return [f"{listing(robots)} stopped: {reason}" for reason, robots in names.items()][:8]
+
     def rows(self) -> dict[str, str]:
         """Return the figures as labels and text, for a table."""
         figures = {

@@ -1,13 +1,13 @@
 """What the agents counted on their links, from ``metrics.json`` or from ``/diagnostics``."""
 
 import re
-import struct
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from dsr_swarm.core.tick.bundle import LinkHealth
+from dsr_swarm.recording.cdr import Reader
 from dsr_swarm.scenario.names import ros_name
 
 COUNTS = ("received", "missed", "stale", "invalid", "outages")
@@ -29,7 +29,7 @@ def _link(values: Mapping[str, Any]) -> LinkHealth:
 def link_values(links: Mapping[str, LinkHealth]) -> dict[str, str]:
     """Return the health of links as an agent reports it, one diagnostic value for each sender."""
     return {
-        f"link {sender}": " ".join(f"{key}={int(count)}" for key, count in asdict(health).items())
+        f"link {sender}": " ".join(f"{key}={int(count)}" for key, count in vars(health).items())
         for sender, health in links.items()
     }
 
@@ -74,7 +74,7 @@ class Diagnostics:
 
     def add(self, time: int, data: bytes) -> None:
         """Take a message that was logged at ``time``."""
-        for name, _ in _statuses(data):
+        for name, *_ in statuses(data):
             self._latest[name] = max(self._latest.get(name, (time, b"")), (time, data))
             break
 
@@ -84,7 +84,7 @@ class Diagnostics:
         said = {
             agents[name.strip("/")]: values
             for _, data in sorted(self._latest.values())
-            for name, values in _statuses(data)
+            for name, _, _, values in statuses(data)
             if name.strip("/") in agents
         }
         links = {
@@ -98,24 +98,18 @@ class Diagnostics:
         return Health(links, *totals) if said else None
 
 
-def _statuses(data: bytes) -> Iterator[tuple[str, dict[str, str]]]:
-    """Yield the name and the values of each status, as far as the CDR is sound."""
-    layout, at = "<I" if data[1:2] == b"\x01" else ">I", 12
-
-    def number() -> int:
-        nonlocal at
-        at += -at % 4 + 4
-        return int(struct.unpack_from(layout, data, at - 4)[0])
-
-    def text() -> str:
-        nonlocal at
-        size = number()
-        at += size
-        return data[at - size : at].decode(errors="replace").removesuffix("\0")
-
-    with suppress(struct.error):
-        text()
-        for _ in range(number()):
-            at += 1  # the level
-            name, _message, _hardware = text(), text(), text()
-            yield name, {text(): text() for _ in range(number())}
+def statuses(data: bytes) -> Iterator[tuple[str, int, str, dict[str, str]]]:
+    """Yield each status's name, level, message and values, as far as the CDR is sound."""
+    with suppress(ValueError):
+        reader = Reader(data)
+        reader.header()
+        for _ in range(reader.count()):
+            reader.enter()
+            level, name, message = reader.take("B")[0], reader.text(), reader.text()
+            reader.text()  # the hardware
+            values = {}
+            for _ in range(reader.count()):
+                reader.enter()
+                key = reader.text()
+                values[key] = reader.text()
+            yield name, level, message, values

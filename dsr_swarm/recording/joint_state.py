@@ -12,19 +12,19 @@ import math
 import struct
 from collections.abc import Sequence
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from dsr_swarm.core.arrays import AXES, Array, State
 from dsr_swarm.core.network import Status
 from dsr_swarm.core.timing import SECOND
+from dsr_swarm.recording.cdr import Reader, Writer
 
 TYPE = "sensor_msgs/msg/JointState"
 
 _FRAMES = {Status.ACTIVE: "", Status.STOPPED: "stopped", Status.SILENT: "silent"}
 _STATUSES = {frame: status for status, frame in _FRAMES.items()}
-_LITTLE_ENDIAN = b"\x00\x01\x00\x00"
 
 
 class JointState(NamedTuple):
@@ -46,25 +46,10 @@ class Signal(NamedTuple):
 
 def parse(data: bytes) -> JointState:
     """Read any JointState in CDR. Raise ValueError if the bytes are not one."""
-    order, at = "<" if data[1:2] == b"\x01" else ">", 4
-
-    def take(code: str, count: int = 1) -> tuple[Any, ...]:
-        nonlocal at
-        at += -(at - 4) % struct.calcsize(code) if count else 0
-        layout = f"{order}{count}{code}"
-        values = struct.unpack_from(layout, data, at)
-        at += struct.calcsize(layout)
-        return values
-
-    def text() -> str:
-        return "".join(raw.decode() for raw in take("s", *take("I"))).removesuffix("\0")
-
-    try:
-        stamp = take("i")[0] * SECOND + take("I")[0]
-        frame, names = text(), [text() for _ in range(*take("I"))]
-        return JointState(stamp, frame, names, [take("d", *take("I")) for _ in range(3)])
-    except struct.error as error:
-        raise ValueError(str(error)) from None
+    reader = Reader(data)
+    stamp, frame = reader.header()
+    names = [reader.text() for _ in range(reader.count())]
+    return JointState(stamp, frame, names, [reader.take("d", *reader.take("I")) for _ in range(3)])
 
 
 class Codec:
@@ -89,7 +74,7 @@ class Codec:
         fields = (range(size) if depth else (), range(axes, axes + size) if depth > 1 else ())
         self._fields = [*map(list, fields), efforts if effort else []]
         """For position, velocity and effort: which of the values each entry holds."""
-        self._size = (depth + effort) * axes
+        self.size = (depth + effort) * axes
         self._layouts = {
             s: _Layout(frame, self._names, self._fields) for s, frame in _FRAMES.items()
         }
@@ -124,7 +109,7 @@ class Codec:
             return None
         if sorted(message.names) != sorted(self._names):
             return None
-        values = [0.0] * self._size
+        values = [0.0] * self.size
         for field, array in reversed(list(zip(self._fields, message.arrays, strict=True))):
             if len(array) != len(self._names) and (field or array):
                 return None
@@ -137,15 +122,12 @@ class _Layout:
     """The bytes of one shape of message: fixed runs, with the stamp and the values in between."""
 
     def __init__(self, frame: str, names: list[str], fields: list[list[int]]) -> None:
-        def count(number: int) -> None:
-            data.extend(bytes(-len(data) % 4) + struct.pack("<I", number))
-
-        data = bytearray(_LITTLE_ENDIAN + bytes(8))
-        for row, text in enumerate([frame, *names]):
-            count(len(text) + 1)
-            data += text.encode() + b"\0"
-            if row == 0:
-                count(len(names))
+        writer = Writer()
+        data, count = writer.data, writer.count
+        writer.header(0, frame)
+        count(len(names))
+        for name in names:
+            writer.text(name)
         # Where each thing that varies lies, and which of (sec, nanosec, *values) it is.
         gaps = [(4, "i", 0), (8, "I", 1)]
         for field in fields:

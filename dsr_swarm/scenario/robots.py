@@ -123,9 +123,10 @@ def build_bases(
             "a mobile base takes a velocity or an acceleration; use order 1 or 2 without a"
             " transfer function, and put any noise in base.noise",
         )
-    bases = [build_base(spec.base or BaseSpec(), Base(), axes, ("base",))] * len(graph)
+    common = spec.base or BaseSpec()
+    bases = [build_base(common, Base(), axes, ("base",))] * len(graph)
     for row, base, field in own:
-        bases[row] = build_base(base, bases[row], axes, field)
+        bases[row] = build_base(base.over(common), Base(), axes, field)
     return tuple(bases)
 
 

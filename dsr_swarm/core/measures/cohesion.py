@@ -58,7 +58,7 @@ class Cohesion:
         apart = source.axes > 1 or self._offsets is not None
         self.separation = Separation() if apart and len(names) > 1 else None
         self.diverged = False
-        self.time = 0.0
+        self.time = self._began = 0.0
         self.formation_error = self.tracking_error = 0.0
         """The latest distances: of the farthest robot from the mean, and RMS from the source."""
         self._last: Array | None = None
@@ -131,7 +131,7 @@ class Cohesion:
         if arrival is not None:
             warnings = [*arrival.warnings(self.names, finished=finished), *warnings]
         settling, deviation = self._settled if settled and self._settled else (None, None)
-        mean_squares = self._integrals[1:] / (self.time or 1.0)
+        mean_squares = self._integrals[1:] / ((self.time - self._began) or 1.0)
         least = math.inf if self.separation is None else self.separation.least
         room = math.inf if self._clearance is None else self._clearance.least
         return Metrics(
@@ -182,8 +182,9 @@ class Cohesion:
         band = BAND * self._size
         if self._last is not None:
             series = np.concatenate([self._last, series], axis=1)
-        elif series[_MISS, 0] <= band:
-            self._settled = 0.0, 0.0
+        else:
+            self._began = float(series[_TIME, 0])
+            self._settled = (0.0, 0.0) if series[_MISS, 0] <= band else None
         self._last = series[:, -1:]
         times, miss, spread = series[_TIME], series[_MISS], series[_SPREAD]
         areas = (series[_SPREAD:, 1:] + series[_SPREAD:, :-1]) * ((times[1:] - times[:-1]) / 2)

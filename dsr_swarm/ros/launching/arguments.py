@@ -8,8 +8,8 @@ from typing import TypeVar
 
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.gazebo.releases import RELEASES, default_release
-from dsr_swarm.ros.launching.plan import SIMULATORS, Options
-from dsr_swarm.ros.nodes.settings import CLOCKS
+from dsr_swarm.ros.launching.plan import Options
+from dsr_swarm.ros.nodes.settings import CLOCKS, SIMULATORS
 from dsr_swarm.ros.process.environment import DISCOVERY, absolute_namespace
 from dsr_swarm.ros.topics.names import PATIENCE
 from dsr_swarm.scenario.scenario import Scenario, load
@@ -26,6 +26,7 @@ ARGUMENTS: dict[str, tuple[str, str, list[str] | None]] = {
     "use_sim_time": ("false", "Take the time from /clock; implied by Gazebo", _FLAG),
     "namespace": ("", "The swarm's namespace, within any that has been pushed", None),
     "processes": ("", "Pack the robots into this many processes", None),
+    "fuse": ("false", "Step the robots of a process together, in one node", _FLAG),
     "only": ("", "Start only these, by commas: robots, source, monitor, r1/agent", None),
     "discovery": ("localhost", "How far DDS reaches", [*DISCOVERY]),
     "patience": (f"{PATIENCE:g}", "How many seconds to wait for a node", None),
@@ -87,6 +88,7 @@ def read_arguments(values: Mapping[str, str]) -> LaunchRequest:
         out=Path(values["out"]).expanduser() if values["out"] else None,
         overwrite=flag("overwrite"),
         force=flag("force"),
+        fuse=flag("fuse"),
         use_sim_time=flag("use_sim_time"),
         patience=number("patience", float),
     )

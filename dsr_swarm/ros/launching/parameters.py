@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from dsr_swarm.core.network import Fault
@@ -24,6 +24,7 @@ class NodeMaker:
         self._on_cycle = set(
             zip(*(ends[cyclic].tolist() for ends in (graph.senders, graph.receivers)), strict=True)
         )
+        self._world = {key: self._data.get(key) for key in ("frame", "arena")}
         self._avoid = self._swarm.avoid and self._swarm.avoid.to_text()
         self._common: dict[str, Any] = {
             "use_sim_time": use_sim_time,
@@ -39,16 +40,41 @@ class NodeMaker:
     def source(self) -> NodePlan:
         """Return the source."""
         text, order = dump(self._data["source"]), self._swarm.law.order
-        return self._node("source", "", source=text, order=order, wait_for_start=True)
+        swarm = self._swarm
+        return self._node(
+            "source",
+            "",
+            source=text,
+            order=order,
+            wait_for_start=True,
+            robots=list(swarm.graph.names),
+            offsets=swarm.offsets.ravel().tolist(),
+            max_speed=swarm.bases and min(base.max_speed for base in swarm.bases),
+            **self._world,
+        )
+
+    def fused(self, robots: Sequence[str], scenario: str, simulator: str) -> NodePlan:
+        """Return the node that steps some robots together. It reads the scenario for itself."""
+        node = self._node(
+            "fused",
+            "",
+            scenario=scenario,
+            robots=list(robots),
+            simulator=simulator,
+            wait_for_start=True,
+        )
+        return replace(node, label=f"fused_{ros_name(robots[0])}")
 
     def monitor(self, **parameters: Any) -> NodePlan:
         """Return the monitor, which reads the scenario for itself."""
         return self._node("monitor", "", **parameters)
 
-    def robots(self, *, simulated: bool) -> list[list[NodePlan]]:
-        """Return each robot's agent, and its plant or its base with any simulated one behind."""
-        rows = range(len(self._swarm.graph))
-        return [[self._agent(row), *self._bodies(row, simulated)] for row in rows]
+    def robot(self, row: int, simulator: str | None) -> list[NodePlan]:
+        """Return a robot's agent, and its plant or its base with any simulated one behind.
+
+        With no ``simulator``, the base is a real one, and a ``sim_base`` can stand in for it.
+        """
+        return [self._agent(row), *self._bodies(row, simulator)]
 
     def _agent(self, row: int) -> NodePlan:
         swarm = self._swarm
@@ -69,18 +95,23 @@ class NodeMaker:
             faults=_faults([f for f in swarm.faults if f.robot == name and f.sender is not None]),
         )
 
-    def _bodies(self, row: int, simulated: bool) -> list[NodePlan]:
+    def _bodies(self, row: int, simulator: str | None) -> list[NodePlan]:
         swarm = self._swarm
         name, plant = swarm.graph.names[row], swarm.plants[row]
         shared: dict[str, Any] = {"start": swarm.starts[row].tolist()}
         own = [fault for fault in swarm.faults if fault.robot == name and fault.sender is None]
         steered: dict[str, Any] = {"faults": _faults(own), "wait_for_start": True}
+        if disturbance := self._own(name).get("disturbance"):
+            steered["disturbance"] = dump(disturbance)
         if swarm.bases is None:
             terms = {"numerator": list(plant.numerator), "denominator": list(plant.denominator)}
             return [self._node("plant", name, plant=asdict(plant) | terms, **shared, **steered)]
         shared |= {"base": asdict(swarm.bases[row]), "order": swarm.law.order}
-        base = self._node("base", name, **shared, **steered)
-        return [base, self._node("sim_base", name, **shared)] if simulated else [base]
+        shared["simulated"] = simulator in ("headless", "gazebo")
+        base = self._node("base", name, **shared, **steered, **self._world)
+        if simulator in ("gazebo", "none"):
+            return [base]
+        return [base, self._node("sim_base", name, **shared)]
 
     def _own(self, robot: str) -> dict[str, Any]:
         own: dict[str, Any] = self._data.get("robots", {}).get(robot, {})

@@ -20,11 +20,11 @@ from dsr_swarm.scenario.names import ros_name
 from dsr_swarm.scenario.problems import suggestion
 from dsr_swarm.scenario.scenario import Scenario
 
-SIMULATORS = ("headless", "gazebo", "none")
-MOST_ROBOTS = 1000
+MOST_ROBOTS, MOST_FUSED = 1000, 10_000
 MOST_PROCESSES = 28
 """On one host, Fast DDS finds 32 processes. The rest are for the monitor and the user's tools."""
 
+_CENTRAL = ("source", "monitor")
 _FEW_ROBOTS = 8
 _LEAN_FROM = 16
 
@@ -43,6 +43,7 @@ class Options:
     force: bool = False
     use_sim_time: bool = False
     patience: float = PATIENCE
+    fuse: bool = False
 
 
 @dataclass(frozen=True)
@@ -69,19 +70,18 @@ def make_plan(scenario: Scenario, options: Options, folder: Path, *, output: str
         out=options.out and str(options.out.absolute()),
         overwrite=options.overwrite,
         patience=options.patience,
+        fuse=options.fuse,
     )
-    robots = maker.robots(simulated=options.simulator == "headless")
-    central, *robots = _chosen([[maker.source(), monitor], *robots], scenario, options.only)
-    groups = _packed(central, [nodes for nodes in robots if nodes], options.processes, clock)
+    groups = _shared_out(maker, [maker.source(), monitor], scenario, options, copy, clock)
     namespace = absolute_namespace(options.namespace)
-    if options.out is not None and monitor not in central:
+    if options.out is not None and not any(monitor in nodes for nodes in groups.values()):
         raise InputError("out: the monitor records the run; give out where the monitor runs")
     if not options.force:
         _refuse_unstable(scenario, clock)
     if options.out is not None:
         claim_folder(options.out, overwrite=options.overwrite)
     copy.write_text(scenario.to_yaml(), encoding="utf-8")
-    lean = len(scenario.robots) >= _LEAN_FROM
+    lean = len(scenario.robots) >= _LEAN_FROM and not options.fuse
     processes = (
         ProcessPlan(
             name,
@@ -97,22 +97,22 @@ def make_plan(scenario: Scenario, options: Options, folder: Path, *, output: str
     return Plan(scenario, clock, tuple(processes))
 
 
-def refuse_unfit(scenario: Scenario) -> None:
+def refuse_unfit(scenario: Scenario, *, fuse: bool = False) -> None:
     """Raise if a scenario can only be simulated."""
     if scenario.swarm.law.broadcast:
         raise InputError(
             f"law.kind: {scenario.spec.law.kind} lets every robot hear the source, so it is for"
             " `simulate` and `compare` only; choose dsr_local, dsr or consensus"
         )
-    if len(scenario.robots) > MOST_ROBOTS:
+    if len(scenario.robots) > (MOST_FUSED if fuse else MOST_ROBOTS):
         raise InputError(
-            f"graph: {len(scenario.robots):,} robots are over the limit of {MOST_ROBOTS:,}"
-            " as nodes; use `simulate`"
+            f"graph: {len(scenario.robots):,} robots are over the limit of {MOST_ROBOTS:,} as"
+            f" nodes of their own, or {MOST_FUSED:,} with --fuse; `simulate` takes more"
         )
 
 
 def _runnable(scenario: Scenario, options: Options) -> tuple[Scenario, str]:
-    refuse_unfit(scenario)
+    refuse_unfit(scenario, fuse=options.fuse)
     outside = options.simulator != "headless" or options.use_sim_time
     clock = options.clock or ("realtime" if outside else "lockstep")
     if outside and clock == "lockstep":
@@ -159,6 +159,41 @@ def _chosen(
     return [[node for node in nodes if node.name in kept] for nodes in groups]
 
 
+def _fused(
+    maker: NodeMaker, scenario: Scenario, options: Options, copy: Path
+) -> tuple[list[str], list[list[NodePlan]]]:
+    """Return what else ``only`` names, and a fused node for each process's whole robots."""
+    tokens = {label: name for name in scenario.robots for label in (ros_name(name), name)}
+    labels = [label.strip() for listed in options.only for label in listed.split(",")]
+    chosen = {tokens[label] for label in labels if label in tokens and label not in _CENTRAL}
+    names = [name for name in scenario.robots if name in chosen or not labels]
+    count = min(max(options.processes or 1, 1), len(names))
+    parts = (names[k * len(names) // count : (k + 1) * len(names) // count] for k in range(count))
+    rest = [label for label in labels if tokens.get(label.partition("/")[0]) not in chosen]
+    return rest, [[maker.fused(part, str(copy), options.simulator)] for part in parts]
+
+
+def _shared_out(
+    maker: NodeMaker,
+    central: list[NodePlan],
+    scenario: Scenario,
+    options: Options,
+    copy: Path,
+    clock: str,
+) -> dict[str, list[NodePlan]]:
+    """Return the nodes of each process of this share."""
+    only, fused = _fused(maker, scenario, options, copy) if options.fuse else (options.only, [])
+    robots: list[list[NodePlan]] = []
+    if only or not options.fuse:
+        robots = [maker.robot(row, options.simulator) for row in range(len(scenario.robots))]
+        central, *robots = _chosen([central, *robots], scenario, only)
+    elif options.only:
+        central = []
+    return _packed(
+        central, [nodes for nodes in (*fused, *robots) if nodes], options.processes, clock
+    )
+
+
 def _packed(
     central: list[NodePlan], robots: list[list[NodePlan]], count: int | None, clock: str
 ) -> dict[str, list[NodePlan]]:
@@ -178,6 +213,7 @@ def _packed(
     else:
         # On the wall clock a body outlives its agent, so that it can stop the robot.
         for node in (node for nodes in robots for node in nodes):
-            apart = clock == "realtime" and node.kind != "agent"
-            groups.setdefault("bodies" if apart else f"robot-{node.robot}", []).append(node)
+            apart = clock == "realtime" and node.kind not in ("agent", "fused")
+            name = "bodies" if apart else node.label or f"robot-{node.robot}"
+            groups.setdefault(name, []).append(node)
     return {name: nodes for name, nodes in groups.items() if nodes}

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -15,9 +16,10 @@ from dsr_swarm.core.errors import RunError, listing
 from dsr_swarm.core.trajectory import Trajectory
 from dsr_swarm.recording.folder import BAG, Recorder, claim_folder
 from dsr_swarm.ros.monitor.display import Live
+from dsr_swarm.ros.monitor.incidents import Incidents
 from dsr_swarm.ros.monitor.pacing import Lockstep, Pacing, WallClock
 from dsr_swarm.ros.monitor.subscriptions import Hearing
-from dsr_swarm.ros.nodes.goals import follow_goals
+from dsr_swarm.ros.nodes.goals import GOAL
 from dsr_swarm.ros.nodes.settings import WINDOW, MonitorSettings
 from dsr_swarm.ros.nodes.swarm_node import SwarmNode
 from dsr_swarm.ros.topics import qos
@@ -46,27 +48,29 @@ class Monitor(SwarmNode):
             bag = Path(settings.out) / BAG
         self._cohesion = swarm.cohesion()
         self._expected = self._cohesion.counted
-        self._hearing = Hearing(self, swarm, bag, self._tick_complete)
+        self._hearing = Hearing(self, swarm, bag, self._tick_complete, fuse=settings.fuse)
+        self._incidents = Incidents(self, swarm, self._hearing)
         pacing = Lockstep if self.lockstep else WallClock
         self._pacing: Pacing = pacing(self, swarm, self._hearing, settings.patience)
         self._live = Live(self, swarm, self._cohesion)
         self._latest: Trajectory | None = None
-        self._watches = 0
+        self._watches, self._closed = 0, False
         self._progress = self.create_publisher(TimeReference, PROGRESS, qos.reliable(1))
         self._result = self.create_publisher(String, RESULT, qos.latched(1))
         self.time.every(_WATCH_SECONDS, lambda: self._guarded(self._watch))
-        if not self.lockstep:
-            follow_goals(
-                self, lambda: np.array(self._hearing.timeline.reference.latest), self._steer
-            )
+        self.memory.watch(GOAL, lambda goal: self._steer(np.array(goal)))
+        if self.lockstep:
+            self.memory.begin()
 
     def health(self) -> Health:
         return self._live.health()
 
     def close(self) -> None:
-        self._guarded(self._measure)
-        self._guarded(lambda: self._end("interrupted"))
-        self._result.wait_for_all_acked(Duration(seconds=1))
+        if not self._closed:
+            self._closed = True
+            self._guarded(self._measure)
+            self._guarded(lambda: self._end("interrupted"))
+            self._result.wait_for_all_acked(Duration(seconds=1))
 
     def _guarded(self, work: Callable[[], None]) -> None:
         if self.result is None:
@@ -88,6 +92,8 @@ class Monitor(SwarmNode):
         if self._latest is not None:
             self._live.show(self._latest)
         self._watches += 1
+        if self._watches % _FLUSH_EVERY == 0 and not self.lockstep:
+            self._incidents.watch_ticks()
         if self._hearing.bag is not None and self._watches % _FLUSH_EVERY == 0:
             self._hearing.bag.flush()
 
@@ -107,25 +113,23 @@ class Monitor(SwarmNode):
             self._progress.publish(progress_message(self.origin, self._pacing.now()))
 
     def _count_moving_robots(self) -> None:
-        counted = self._expected & ~self._pacing.stopped()
-        for row in np.flatnonzero(counted != self._cohesion.counted).tolist():
-            name = self._run.graph.names[row]
-            if counted[row]:
-                self.get_logger().info(f"{name} has rejoined")
-            else:
-                reason = self._hearing.roster.reason(row)
-                self.get_logger().warning(f"{name} has stopped{reason and ': '}{reason}")
-        self._cohesion.counted = counted
+        still = self._pacing.stopped()
+        self._incidents.see(still)
+        self._cohesion.counted = self._expected & ~still
 
     def _steer(self, goal: Array) -> None:
-        timeline = self._hearing.timeline
-        places = np.array([track.latest for track in timeline.states]) - self._run.offsets
+        places = self._hearing.timeline.positions - self._run.offsets
         self._cohesion.retarget(goal, float(lengths(goal - places.mean(axis=0))))
 
     def _end(self, status: str, error: str = "") -> None:
         roster = self._hearing.roster
         warnings = [*self._pacing.warnings, *(text for text in roster.errors() if not error)]
-        metrics = self._cohesion.metrics(status, warnings)
+        warnings += [*self.memory.notes(), *self._incidents.warnings()]
+        metrics = self._cohesion.metrics(status, warnings, self._incidents.stop_reasons())
+        if self._hearing.timeline.first:
+            metrics = replace(
+                metrics, deviation=None, normalized_deviation=None, settling_time=None
+            )
         totals = roster.totals()
         totals["invalid_messages"] += self.invalid
         result = {**metrics.to_dict(), **totals, **({"error": error} if error else {})}

@@ -8,7 +8,7 @@ import numpy as np
 from dsr_swarm.core.arrays import Mask
 from dsr_swarm.core.errors import RunError, listing
 from dsr_swarm.core.network import SOURCE
-from dsr_swarm.core.timing import SECOND
+from dsr_swarm.core.timing import SAME_CLOCK, SECOND
 from dsr_swarm.ros.monitor.subscriptions import Hearing
 from dsr_swarm.ros.nodes.swarm_node import SwarmNode
 from dsr_swarm.scenario.swarm import Swarm
@@ -72,7 +72,8 @@ class Lockstep:
         node.origin = 0
 
     def settled(self) -> int:
-        return min(track.newest for track in self._timeline.tracks)
+        states, commands, _ = self._timeline.newest()
+        return int(min(states.min(), commands.min(), self._timeline.reference.newest))
 
     def now(self) -> int:
         return max(self._timeline.done - 1, 0) * self._swarm.period
@@ -80,11 +81,11 @@ class Lockstep:
     def watch(self) -> None:
         timeline, roster = self._timeline, self._roster
         due = timeline.done * self._swarm.period
-        senders = [*zip(roster.bodies, timeline.states, strict=True), (SOURCE, timeline.reference)]
+        states, commands, _ = timeline.newest()
+        senders = [roster.bodies[row] for row in np.flatnonzero(states < due)]
+        senders += [SOURCE] * (timeline.reference.newest < due)
         # An agent can only be blamed once everything that it waits for has been sent.
-        late = [name for name, track in senders if track.newest < due] or [
-            name for name, t in zip(roster.agents, timeline.commands, strict=True) if t.newest < due
-        ]
+        late = senders or [roster.agents[row] for row in np.flatnonzero(commands < due)]
         absent = [] if timeline.done else roster.absent()
         mark = timeline.done, len(absent)
         if not timeline.finished and self._waiting.overdue(mark, absent or late):
@@ -112,7 +113,9 @@ class WallClock:
     def settled(self) -> int:
         if self._node.origin is None:
             return -1
-        newest = [track.newest for track in self._timeline.tracks]
+        states, commands, _ = self._timeline.newest()
+        newest = [int(f(times)) for times in (states, commands) for f in (np.min, np.max)]
+        newest.append(self._timeline.reference.newest)
         front = max(*newest, self.now() - self._node.origin - _BACKLOG)
         return max(min(newest) - self._swarm.period + 1, front - self._swarm.network.timeout)
 
@@ -122,6 +125,9 @@ class WallClock:
     def watch(self) -> None:
         node, roster = self._node, self._roster
         if node.origin is not None:
+            return
+        if roster.running is not None and self.now():
+            self._join(*roster.running)
             return
         missing = roster.unready() if self.now() else ["/clock"]
         if missing and not self._waiting.overdue(len(roster.absent()), missing):
@@ -134,11 +140,29 @@ class WallClock:
             self.warnings.append(f"started without {listing(missing)}")
             node.get_logger().warning(self.warnings[-1])
         node.origin = -(-(self.now() + _LEAD) // node.period) * node.period
+        node.memory.begin()
+
+    def _join(self, theirs: int, ours: int) -> None:
+        """Take up a run that an earlier monitor started."""
+        node, period = self._node, self._swarm.period
+        origin = theirs if abs(theirs - ours) <= SAME_CLOCK else ours - ours % period
+        first = max(-((origin - self.now() - _LEAD) // period), 0)
+        if first >= self._swarm.ticks:
+            raise RunError(
+                f"the robots are in a run that began {(self.now() - origin) / SECOND:.1f} s ago and"
+                " is over; end their processes, and start them again"
+            )
+        node.origin, self._timeline.done = origin, first
+        self._timeline.first = first
+        self.warnings.append(
+            f"the monitor joined the run at {first * period / SECOND:.1f} s, so the figures cover"
+            " only the part from then on, and there is no settling time or Δ"
+        )
+        node.get_logger().warning(self.warnings[-1])
 
     def stopped(self) -> Mask:
         since = self._timeline.done * self._swarm.period - self._swarm.network.timeout // 2
-        still = [track.active_at < since for track in self._timeline.states]
-        stopped: Mask = np.array(still) & ~self._planned
+        stopped: Mask = (self._timeline.newest()[2] < since) & ~self._planned
         return stopped
 
     def may_end(self) -> bool:

@@ -1,11 +1,13 @@
 """What the monitor knows of the other nodes, from their diagnostics."""
 
+from contextlib import suppress
 from dataclasses import asdict
+from itertools import islice
 from typing import Any
 
 from dsr_swarm.core.network import SOURCE
 from dsr_swarm.recording.health import reported_count, reported_links
-from dsr_swarm.ros.topics.diagnostics import WAITING, Health
+from dsr_swarm.ros.topics.diagnostics import STOPPED, WAITING, Health
 from dsr_swarm.scenario.names import ros_name
 from dsr_swarm.scenario.swarm import Swarm
 
@@ -19,14 +21,30 @@ class Roster:
         self.agents = [f"{token}/agent" for token in tokens]
         self.bodies = [f"{token}/{'base' if swarm.bases else 'plant'}" for token in tokens]
         self.reports: dict[str, Health | None] = dict.fromkeys([SOURCE, *self.bodies, *self.agents])
+        self._rows = {
+            name: row for names in (self.agents, self.bodies) for row, name in enumerate(names)
+        }
+        self._rows[SOURCE] = -1
+        self.running: tuple[int, int] | None = None
+        """If a node is in a run: that run's start on its clock, and as it seems on ours."""
+        self.stood: dict[int, str] = {}
+        """The first reason that each robot has given for standing."""
 
-    def take(self, status: Any) -> bool:
-        """Keep a ``DiagnosticStatus`` and return True, if it is from one of the nodes."""
-        name = status.name.removeprefix(self._prefix)
-        ours = status.name.startswith(self._prefix) and name in self.reports
-        if ours:
-            self.reports[name] = Health.of(status)
-        return ours
+    def take(self, name: str, health: Health, now: int) -> int | None:
+        """Keep a report. Return its robot's row, −1 for the source, or None for a stranger."""
+        own = name.removeprefix(self._prefix)
+        row = self._rows.get(own) if name.startswith(self._prefix) else None
+        if row is not None:
+            self.reports[own] = health
+            if health.warning.startswith(STOPPED):
+                self.stood.setdefault(row, health.warning.removeprefix(STOPPED))
+            if self.running is None and "elapsed" in health.values:
+                with suppress(KeyError, ValueError):
+                    origin, elapsed = (
+                        int(str(health.values[key])) for key in ("origin", "elapsed")
+                    )
+                    self.running = origin, now - elapsed
+        return row
 
     def absent(self) -> list[str]:
         """Return the nodes that have never reported."""
@@ -46,9 +64,25 @@ class Roster:
 
     def reason(self, row: int) -> str:
         """Return why a robot stands still, as far as its nodes say."""
-        reports = self.reports[self.bodies[row]], self.reports[self.agents[row]]
-        reasons = (health.warning for health in reports if health)
-        return next((r.partition(": ")[2] for r in reasons if r.startswith("stopped: ")), "")
+        for health in filter(
+            None, (self.reports[self.bodies[row]], self.reports[self.agents[row]])
+        ):
+            if health.error or health.warning.startswith(STOPPED):
+                return health.error or health.warning.removeprefix(STOPPED)
+        return ""
+
+    def notes(self) -> list[str]:
+        """Return what the nodes want the result to tell, up to a few."""
+        notes = (
+            f"{name}: {health.values['note']}"
+            for name, health in self.reports.items()
+            if health and "note" in health.values
+        )
+        return list(islice(notes, 3))
+
+    def overruns(self) -> int:
+        """Return how many ticks all nodes together have missed."""
+        return sum(reported_count(self._values(name), "overruns") for name in self.reports)
 
     def agents_reached(self, ticks: int) -> bool:
         """Return whether every agent has reported after so many ticks."""
@@ -58,7 +92,7 @@ class Roster:
         """Return the health of the links and the nodes' counters, as the result has them."""
         reports = [self._values(name) for name in self.reports]
         return {
-            "overruns": sum(reported_count(values, "overruns") for values in reports),
+            "overruns": self.overruns(),
             "invalid_messages": sum(reported_count(values, "invalid") for values in reports),
             "links": [
                 {"from": sender, "to": robot, **asdict(link)}

@@ -56,7 +56,7 @@ class Agent(SwarmNode):
             self._own_stamp, now = signal.stamp, self.time.now()
             age = self.age(now, signal.stamp)
             if self.origin is None:
-                self.origin = now - age
+                self.origin = min(self.memory.origin or now, now - age)
             now -= self.origin
         stopped = ITSELF if signal.status == Status.STOPPED else None
         silent = ITSELF if signal.status == Status.SILENT else None

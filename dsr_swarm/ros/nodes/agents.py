@@ -72,7 +72,8 @@ class Agents:
         self.tick += 1
         self._issue(stamp, command, stopped)
         if stopped is not None or self.reasons or self.pilot.avoidance is not None:
-            self.reasons = node.tell_changes("agent", self.reasons, self.pilot.reasons())
+            before, self.reasons = self.reasons, self.pilot.reasons()
+            node.tell_changes(before, self.reasons)
         if node.last_tick and now >= node.last_tick * node.period and not self._over:
             self._over = True
             node.report()  # the counters for the result

@@ -1,124 +1,248 @@
-"""The ``base`` node: an agent's commands become ``cmd_vel``, and ``odom`` becomes its state."""
+"""Mobile bases on rows, and the ``base`` node: commands become ``cmd_vel``, and ``odom`` states."""
 
 import time
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from nav_msgs.msg import Odometry
-from rclpy.duration import Duration
 
-from dsr_swarm.core.arrays import Array
+from dsr_swarm.core.arena import Arena
+from dsr_swarm.core.arrays import Array, Mask
 from dsr_swarm.core.bodies.bases import Base
 from dsr_swarm.core.bodies.driver import Driver
-from dsr_swarm.core.network import Status
-from dsr_swarm.ros.nodes.body import ITSELF, Body
+from dsr_swarm.core.bodies.mishaps import Mishaps
+from dsr_swarm.core.tick.crew import Sample, either
+from dsr_swarm.ros.nodes.base_topics import BaseTopics
+from dsr_swarm.ros.nodes.body import Bodies, BodyNode, Emit
 from dsr_swarm.ros.nodes.settings import BaseSettings
-from dsr_swarm.ros.topics.clock import from_stamp
+from dsr_swarm.ros.nodes.sim_base import ChassisRows
+from dsr_swarm.ros.nodes.swarm_node import SwarmNode
 from dsr_swarm.ros.topics.diagnostics import Health
-from dsr_swarm.ros.topics.mismatch import mismatch
-from dsr_swarm.ros.topics.motion import pose_of, twist_message, twist_type
 from dsr_swarm.scenario.base_spec import build_base
+from dsr_swarm.scenario.space import build_arena
 
 _WATCH_SECONDS = 0.05
 
 
-class BaseAdapter(Body):
-    """Stops the robot when odometry or commands go stale, and at shutdown.
+@dataclass(frozen=True)
+class Fitting:
+    """What some bases are. ``simulated`` ones never reach a real robot; ``inside`` the node
+    simulates them itself. ``batched`` odometry is judged once a tick, and not as it arrives."""
+
+    bases: Sequence[Base]
+    starts: Array
+    order: int
+    arena: Arena | None
+    frame: str
+    simulated: bool
+    inside: bool = False
+    batched: bool = False
+
+
+class BaseRows(Bodies):
+    """Stops a robot when the guard says so, when odometry or commands go stale, and at the end.
 
     Staleness is judged on the steady clock: a real robot keeps rolling when ``/clock`` stalls.
     """
 
+    KIND = "base"
+
+    def __init__(
+        self, node: SwarmNode, names: Sequence[str], mishaps: Mishaps, emit: Emit, fit: Fitting
+    ) -> None:
+        super().__init__(node, names, mishaps, emit)
+        count, self._fit = len(names), fit
+        self._driver = Driver(
+            fit.bases,
+            fit.starts,
+            order=fit.order,
+            period=node.period,
+            timeout=node.network.timeout,
+            arena=fit.arena,
+        )
+        take = None if fit.inside else self._take
+        self._topics = BaseTopics(
+            node, names, fit.bases, take, simulated=fit.simulated, frame=fit.frame
+        )
+        self._chassis = (
+            ChassisRows(node, names, fit.bases, fit.starts, self._take_all) if fit.inside else None
+        )
+        self._poses, self._stamps = np.zeros((count, 4)), np.full(count, -1)
+        self._fresh, self._zero = ~self._everyone, np.zeros_like(fit.starts)
+        self._stale, self._orphaned = ~self._everyone, False
+        self._located = np.full(count, -(2**62))
+        self._commanded = time.monotonic_ns()
+        self._steered: int | None = None
+        self._errors: dict[int, str] = {}
+        self._sampled = False
+        node.drives = not (node.lockstep or fit.inside)
+        if not node.lockstep:
+            node.time.every(_WATCH_SECONDS, self._watch)
+
+    def start(self, origin: int) -> None:
+        node = self._node
+        self._commanded = time.monotonic_ns() + max(origin - node.time.now(), 0)
+        zeros = np.array([node.memory.get(f"zero {name}") or [np.nan] * 4 for name in self.names])
+        self._driver.adopt_zeros(self._everyone, zeros)
+        for row in range(len(self.names) * (not self._fit.simulated)):
+            self._note_error(row)
+        if self._chassis is not None:
+            self._chassis.start(origin)
+
+    def tick(self, now: int) -> None:
+        if self._chassis is not None:
+            self._chassis.tick(now)
+        elif self._fresh.any():
+            self._locate(now)
+
+    def obey(self, now: int, command: Array, stopped: "Mask | None") -> None:
+        node, span = self._node, self._node.period
+        self._commanded = time.monotonic_ns()
+        self.ticks += 1
+        if not node.lockstep:
+            span = min(now - (self._steered or now - span), 4 * span)
+            self._steered, stopped = now, either(stopped, self._unsafe(now))
+        self._drive(now, command, self._everyone if node.halted else stopped, span)
+
+    def stand(self) -> None:
+        if not self._node.lockstep and (self._node.origin is not None or self._node.halted):
+            self._drive(self._node.time.now(), self._zero, self._everyone, 0)
+            if self._node.closing:
+                self._topics.flush()
+
+    def awaited(self, row: int) -> list[str]:
+        unseen = self._stamps[row] < 0 and self._chassis is None
+        unheard = self._topics.unheard(row)
+        return [f"a message on {self._topics.odom[row]}"] * bool(unseen) + [
+            f"a subscriber of {unheard}"
+        ] * bool(unheard)
+
+    def health(self, row: int) -> Health:
+        health = super().health(row)
+        health.error = self._note_error(row)
+        if not self._node.lockstep and (topic := self._topics.unheard(row)):
+            health.warning = health.warning or f"nothing listens to {topic}"
+        if self._fit.simulated:
+            health.values["simulated"] = 1
+        elif self._stamps[row] >= 0:
+            for key, values in (("pose", self._poses), ("position", self._driver.state[0])):
+                health.values[key] = " ".join(f"{value:.10g}" for value in values[row].tolist())
+        self._remember_zero(row)
+        return health
+
+    def _halt(self, halted: bool) -> None:
+        if not halted:
+            self._driver.release()
+        super()._halt(halted)
+
+    def _troubles(self) -> dict[int, str]:
+        reasons = self._driver.reasons()
+        if self._orphaned:
+            reasons = dict.fromkeys(range(len(self.names)), "its commands are stale") | reasons
+        for row in np.flatnonzero(self._stale).tolist():
+            reasons[row] = f"no odometry on {self._topics.odom[row]}"
+        return super()._troubles() | reasons | self._errors
+
+    def _note_error(self, row: int) -> str:
+        self._errors.pop(row, None)
+        if error := self._topics.error(row):
+            self._errors[row] = error
+        return error
+
+    def _remember_zero(self, row: int) -> None:
+        zero = self._driver.zeros[row]
+        if self._sampled and self._fit.bases[row].odometry != "world" and np.isfinite(zero).all():
+            self._node.memory.put(f"zero {self.names[row]}", zero.tolist())
+
+    def _take(self, row: int, stamp: int, pose: Sequence[float]) -> None:
+        node = self._node
+        if not (stamp or node.lockstep):  # some drivers leave it empty
+            stamp = node.time.now()
+        if stamp != self._stamps[row]:
+            self._stamps[row], self._poses[row], self._fresh[row] = stamp, pose, True
+            if not self._fit.batched:
+                self._locate(stamp if node.lockstep else node.time.now())
+
+    def _take_all(self, stamp: int, poses: Array, twists: Array) -> None:
+        self._stamps[:], self._poses[:], self._fresh[:] = stamp, poses, True
+        self._topics.show(stamp, poses, twists)
+        self._locate(stamp)
+
+    def _locate(self, now: int) -> None:
+        node, driver, fresh = self._node, self._driver, self._fresh
+        self._fresh, self._located[fresh] = ~self._everyone, time.monotonic_ns()
+        stamps, caught = self._stamps.copy(), driver.caught.copy()
+        accepted = driver.locate(self._run_time(now), fresh, stamps, self._poses.copy())
+        if node.origin is None or now < node.origin:
+            return
+        if not self._sampled:
+            self._sampled = True
+            for row in range(len(self.names)):
+                self._remember_zero(row)
+        held = driver.caught if driver.caught.any() else None
+        # A rejected pose is no news, but that the robot is caught is, and lockstep needs its tick.
+        news = fresh if node.lockstep or self._fit.inside else accepted | (fresh & driver.caught)
+        if news.any():
+            stamp = stamps if self._fit.batched else int(stamps[0])
+            stopped, failed = either(self._stopped, held), self._failed(now)
+            self._emit(Sample(driver.state, stamp, 0, news, stopped, failed))
+        if held is not None and not (self._fit.batched or node.lockstep or caught.all()):
+            self.stand()
+
+    def _run_time(self, now: int) -> int:
+        origin = self._node.origin
+        return now - origin if origin is not None else -1
+
+    def _unsafe(self, now: int) -> "Mask | None":
+        oldest = time.monotonic_ns() - self._node.network.timeout
+        self._stale, self._orphaned = self._located < oldest, self._commanded < oldest
+        unsafe = self._stale | self._orphaned
+        if self._errors:
+            unsafe[list(self._errors)] = True
+        return either(unsafe if unsafe.any() else None, self._failed(now))
+
+    def _watch(self) -> None:
+        node = self._node
+        idle = time.monotonic_ns() - self._commanded > 2 * node.period
+        if node.origin is None or node.time.now() < node.origin:
+            self._commanded = max(self._commanded, time.monotonic_ns() - node.period)
+            if self._fit.batched and self._fresh.any():
+                self._locate(node.time.now())
+            if node.halted:
+                self.stand()
+        elif idle:
+            unsafe = self._unsafe(node.time.now())
+            if node.halted or (unsafe is not None and unsafe.all()):
+                self.stand()
+
+    def _drive(self, now: int, command: Array, stopped: "Mask | None", span: int) -> None:
+        self._stopped = stopped
+        if (push := self._push(now)) is not None:
+            command = command + push
+        active = self._everyone if stopped is None else ~stopped
+        twists = self._driver.steer(self._run_time(now), command, active, span)
+        self._topics.send(twists)
+        self._review()
+        if self._chassis is not None:
+            self._chassis.drive(now, twists)
+
+
+class BaseAdapter(BodyNode):
+    """One base, which publishes a state for each pose that it trusts."""
+
     SETTINGS = BaseSettings
 
     def set_up(self, settings: BaseSettings) -> None:
-        base = build_base(settings.base, Base(), len(settings.start), ("base",))
-        self._stamped = base.stamped
-        self._driver = Driver(
-            [base],
+        axes = len(settings.start)
+        fit = Fitting(
+            [build_base(settings.base, Base(), axes, ("base",))],
             np.array([settings.start]),
-            order=settings.order,
-            period=self.period,
-            timeout=self.network.timeout,
+            settings.order,
+            build_arena(settings.arena, axes),
+            settings.frame or "map",
+            settings.simulated,
         )
-        self.connect(settings, settings.order)
-        self._cmd_vel = self.sender(base.cmd_vel_topic, twist_type(stamped=base.stamped))
-        self._odom = self.listen(base.odom_topic, self._locate, Odometry)
-        self._odom_stamp: int | None = None
-        self._steered: int | None = None
-        self._located = self._commanded = time.monotonic_ns()
-        self._trouble = ""
-        if not self.lockstep:
-            self.on_start(self._start, wait=settings.wait_for_start)
-
-    def awaited(self) -> list[str]:
-        awaited = super().awaited()
-        if self._odom_stamp is None and self._odom.topic_name not in awaited:
-            awaited.append(f"a message on {self._odom.topic_name}")
-        if not self._cmd_vel.get_subscription_count():
-            awaited.append(f"a subscriber of {self._cmd_vel.topic_name}")
-        return awaited
-
-    def health(self) -> Health:
-        error = mismatch(self, self._cmd_vel, publishing=True)
-        error = error or mismatch(self, self._odom, publishing=False)
-        if not (self.lockstep or self._cmd_vel.get_subscription_count()):
-            return Health(f"nothing listens to {self._cmd_vel.topic_name}", error)
-        return Health(self._trouble and f"stopped: {self._trouble}", error)
-
-    def obey(self, status: Status, command: Array) -> None:
-        self._commanded = time.monotonic_ns()
-        span = self.period
-        if not self.lockstep:
-            now = self.time.now()
-            span = min(now - (self._steered or now - span), 4 * span)
-            self._steered = now
-            if self._unsafe():
-                status, command = Status.STOPPED, self.zero
-        self._drive(status, command, span)
-
-    def close(self) -> None:
-        if not self.lockstep:
-            self._drive(Status.STOPPED, self.zero, 0)
-            self._cmd_vel.wait_for_all_acked(Duration(seconds=0.1))
-
-    def _start(self, origin: int) -> None:
-        self._commanded = time.monotonic_ns() + max(origin - self.time.now(), 0)
-        self.time.every(_WATCH_SECONDS, self._watch)
-
-    def _locate(self, message: Any) -> None:
-        pose, stamp = pose_of(message), from_stamp(message.header.stamp)
-        if pose is None:
-            self.invalid += 1
-            return
-        now = stamp if self.lockstep else self.time.now()
-        stamp = stamp or now  # some drivers leave it empty
-        if stamp != self._odom_stamp:
-            self._odom_stamp, self._located = stamp, time.monotonic_ns()
-            since = -1 if self.origin is None else now - self.origin
-            accepted = self._driver.locate(since, ITSELF, np.array([stamp]), pose)[0]
-            if since >= 0 and (accepted or self.lockstep or self._driver.caught[0]):
-                self.publish_state(stamp, self._driver.state, failed=self.failed(now))
-
-    def _unsafe(self) -> bool:
-        oldest, trouble = time.monotonic_ns() - self.network.timeout, ""
-        if self._odom_stamp is None or self._located < oldest:
-            trouble = f"no odometry on {self._odom.topic_name}"
-        elif self._commanded < oldest:
-            trouble = "its commands are stale"
-        if trouble and trouble != self._trouble:
-            self.get_logger().warning(f"stopped: {trouble}")
-        self._trouble = trouble
-        return bool(trouble) or self.failed(self.time.now())
-
-    def _watch(self) -> None:
-        if self._unsafe():
-            self._drive(Status.STOPPED, self.zero, 0)
-
-    def _drive(self, status: Status, command: Array, span: int) -> None:
-        now = (self.ticks - 1) * self.period if self.lockstep else self.time.now()
-        since = -1 if self.origin is None else now - self.origin
-        twist = self._driver.steer(since, command, np.array([status == Status.ACTIVE]), span)
-        self.status = Status.STOPPED if self._driver.caught[0] else status
-        # The robot judges a stamp by its own ROS time, so this one follows any jump of the clock.
-        stamp = self.get_clock().now().nanoseconds if self._stamped else None
-        self._cmd_vel.publish(twist_message(twist, stamp))
+        mishaps = settings.mishaps(self.robot, self.period)
+        self.connect(
+            settings, BaseRows(self, [self.robot], mishaps, self.publish_state, fit), fit.order
+        )

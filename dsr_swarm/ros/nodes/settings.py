@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
+from dsr_swarm.core.bodies.mishaps import Mishaps
 from dsr_swarm.core.network import Fault
 from dsr_swarm.core.timing import nanoseconds
 from dsr_swarm.ros.topics.names import PATIENCE
@@ -25,9 +26,15 @@ from dsr_swarm.scenario.fields import (
     one_of,
 )
 from dsr_swarm.scenario.problems import FieldError
+from dsr_swarm.scenario.robots import build_disturbance
+from dsr_swarm.scenario.source_spec import SourceSpec
+from dsr_swarm.scenario.sources import source_spec
+from dsr_swarm.scenario.space import ArenaSpec, Frame
 from dsr_swarm.scenario.spec import LawSpec, NetworkSpec, PlantSpec
+from dsr_swarm.scenario.validation import validated
 
 CLOCKS = ("lockstep", "realtime")
+SIMULATORS = ("headless", "gazebo", "none")
 
 WINDOW = 32
 """In lockstep, how many ticks the source may run ahead of the monitor."""
@@ -96,6 +103,15 @@ class BodySettings(RobotSettings):
 
     start: Vector = [0.0]
     wait_for_start: bool = False
+    disturbance: str | None = None
+
+    def mishaps(self, robot: str, period: int) -> Mishaps:
+        """Return the planned failures, and the disturbance, which is a source as YAML text."""
+        pushes = {}
+        if self.disturbance:
+            spec = source_from_text(self.disturbance, "disturbance")
+            pushes[robot] = build_disturbance(spec, len(self.start), ("disturbance",))
+        return Mishaps([robot], self.faults.build(robot), pushes, period)
 
 
 class PlantSettings(BodySettings):
@@ -109,6 +125,18 @@ class BaseSettings(BodySettings):
 
     base: BaseSpec = BaseSpec.model_construct()
     order: Annotated[Whole, between(1, 2)] = 1
+    frame: Frame | None = None
+    arena: ArenaSpec | None = None
+    simulated: bool = False
+
+
+class FusedSettings(Settings):
+    """The ``robots`` of a scenario that one node steps."""
+
+    scenario: str
+    robots: Annotated[Names, Field(min_length=1)]
+    simulator: Annotated[str, one_of(SIMULATORS)] = "headless"
+    wait_for_start: bool = False
 
 
 class SourceSettings(Settings):
@@ -117,6 +145,11 @@ class SourceSettings(Settings):
     source: str = "{kind: step}"
     order: Order = 1
     wait_for_start: bool = False
+    frame: Frame | None = None
+    arena: ArenaSpec | None = None
+    robots: Names = []
+    offsets: Annotated[list[Number], BeforeValidator(as_list)] = []
+    max_speed: Positive | None = None
 
 
 class MonitorSettings(Settings):
@@ -127,6 +160,15 @@ class MonitorSettings(Settings):
     overwrite: bool = False
     patience: Positive = PATIENCE
     force: bool = False
+    fuse: bool = False
+
+
+def source_from_text(text: str, name: str) -> SourceSpec:
+    """Read a parameter that holds a source's section as YAML."""
+    try:
+        return validated(source_spec, parse(text, name).data)
+    except ValueError as error:
+        raise FieldError((name,), str(error)) from None
 
 
 def nested(parameters: Mapping[str, Any]) -> dict[str, Any]:

@@ -13,6 +13,7 @@ NODES = {
     "plant": ("nodes.plant", "SimulatedPlant"),
     "base": ("nodes.base", "BaseAdapter"),
     "sim_base": ("nodes.sim_base", "SimulatedBase"),
+    "fused": ("nodes.fused", "Fused"),
     "source": ("nodes.source", "Reference"),
     "monitor": ("monitor.node", "Monitor"),
 }
@@ -26,11 +27,13 @@ class NodePlan:
     kind: str
     robot: str = ""
     parameters: dict[str, Any] = field(default_factory=dict)
+    label: str = ""
+    """The node's own name, where that is not its kind."""
 
     @property
     def name(self) -> str:
         """The node's name within the swarm."""
-        return f"{self.robot}/{self.kind}" if self.robot else self.kind
+        return f"{self.robot}/{self.kind}" if self.robot else self.label or self.kind
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A hidden node in each process that follows the run, so that the process ends with it."""
+"""A hidden node in each process that follows the run, and ends the process with it."""
 
 import json
 import os
@@ -10,13 +10,14 @@ from std_msgs.msg import String
 
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.ros.topics import qos
+from dsr_swarm.ros.topics.memory import MEMORY, Memory
 from dsr_swarm.ros.topics.progress import PROGRESS, RESULT, elapsed, follow_progress
 
 
 class Watcher(Node):
     """Hears the monitor of the swarm in ``namespace``. Agents hear their neighbours only."""
 
-    def __init__(self, namespace: str, *, lockstep: bool, patience: float) -> None:
+    def __init__(self, namespace: str, memory: Memory, *, lockstep: bool, patience: float) -> None:
         super().__init__(
             f"_watcher_{os.getpid()}",
             namespace=namespace or "/",
@@ -32,6 +33,15 @@ class Watcher(Node):
         self._heard = time.monotonic() if lockstep else None
         follow_progress(self, PROGRESS, self._progress)
         self.create_subscription(String, RESULT, self._finish, qos.latched(1))
+        self._memory, self._told = memory, self.create_publisher(String, MEMORY, qos.latched(1))
+        self.create_subscription(
+            String, MEMORY, lambda text: memory.merge(text.data), qos.latched(64)
+        )
+
+    def share_memory(self) -> None:
+        """Publish this process's copy of the run's memory, if it has changed."""
+        if text := self._memory.take_news():
+            self._told.publish(String(data=text))
 
     def deserted(self) -> bool:
         """Return whether the monitor has been silent for too long."""

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import time
 from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any
@@ -20,6 +21,9 @@ from dsr_swarm.ros.nodes.swarm_node import SwarmNode
 from dsr_swarm.ros.process.contents import NODES, NodePlan, ProcessPlan
 from dsr_swarm.ros.process.ending import Watcher
 from dsr_swarm.ros.process.executor import spin
+from dsr_swarm.ros.topics.memory import Memory
+
+_LAST_TWISTS, _LAST_TWIST_SECONDS = 5, 0.04
 
 _LOOK_SECONDS = 0.1
 """The time between looks at the signals, the parent and the result."""
@@ -33,30 +37,49 @@ def run_process(plan: ProcessPlan, ros_args: Sequence[str], stopping: Callable[[
     except Exception as error:  # rclpy's errors here share no narrower class
         raise InputError(f"ROS 2 does not start: {str(error).partition(', at ')[0]}") from None
     nodes: list[SwarmNode] = []
+    memory = Memory()
     try:
         for node in plan.nodes:
             if not stopping():
-                nodes.append(_create(node, plan))
+                nodes.append(_create(node, plan, memory))
         result = _spin(plan, nodes, stopping) if nodes else None
     finally:
-        for running in nodes:
-            running.close()
+        _close(nodes)
     result = next((node.result for node in nodes if node.result), result)
     if result is not None and plan.output != "none":
         _print(result, plan.output)
     return 1 if result is not None and result["status"] in ("diverged", "failed") else 0
 
 
-def _create(node: NodePlan, plan: ProcessPlan) -> SwarmNode:
+def _close(nodes: list[SwarmNode]) -> None:
+    """Stop the robots before anything that may wait, and tell bases again: a twist may be lost."""
+    driving = [node for node in nodes if node.drives]
+    for repeat in range(_LAST_TWISTS if driving else 0):
+        time.sleep(_LAST_TWIST_SECONDS * bool(repeat))
+        for node in driving:
+            node.close()
+    for node in nodes:
+        node.closing = True
+        node.close()
+
+
+def _create(node: NodePlan, plan: ProcessPlan, memory: Memory) -> SwarmNode:
     module, name = NODES[node.kind]
     kind: type[SwarmNode] = getattr(import_module(f"dsr_swarm.ros.{module}"), name)
     if plan.namespace is None:
-        return kind(node.kind)
+        return kind(node.kind, memory)
     namespace = "/" + "/".join(part for part in (plan.namespace.strip("/"), node.robot) if part)
     parameters = {**node.parameters, "start_type_description_service": not plan.lean}
     return kind(
-        node.kind,
-        cli_args=["--ros-args", "-r", f"__ns:={namespace}", "-r", f"__node:={node.kind}"],
+        node.label or node.kind,
+        memory,
+        cli_args=[
+            "--ros-args",
+            "-r",
+            f"__ns:={namespace}",
+            "-r",
+            f"__node:={node.label or node.kind}",
+        ],
         parameter_overrides=[Parameter(key, value=value) for key, value in parameters.items()],
         start_parameter_services=not plan.lean,
         enable_rosout=not plan.lean,
@@ -67,10 +90,13 @@ def _spin(
     plan: ProcessPlan, nodes: list[SwarmNode], stopping: Callable[[], bool]
 ) -> dict[str, Any] | None:
     first = nodes[0]
-    watcher = Watcher(first.topic(), lockstep=first.lockstep, patience=2 * plan.patience)
+    watcher = Watcher(
+        first.topic(), first.memory, lockstep=first.lockstep, patience=2 * plan.patience
+    )
     over = Future()
 
     def look() -> None:
+        watcher.share_memory()
         if plan.output == "json":
             _write(json.dumps({"progress": watcher.seconds}))
         if not over.done() and (watcher.result is not None or watcher.deserted() or stopping()):
@@ -90,6 +116,7 @@ def _print(result: dict[str, Any], output: str) -> None:
     metrics = Metrics.from_dict(result)
     lines = [f"{label:<22}{text}" for label, text in metrics.rows().items()]
     lines += [f"warning: {warning}" for warning in metrics.warnings]
+    lines += [f"warning: {line}" for line in metrics.stops()]
     if "error" in result:
         lines.append(f"error: {result['error']}")
     _write("\n".join(lines))

@@ -1,11 +1,10 @@
-"""What the nodes say on ``/diagnostics``."""
+"""What the nodes say on ``/diagnostics``. It travels as bytes, since a swarm has much to say."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-
-from dsr_swarm.ros.topics.clock import to_stamp
+from dsr_swarm.recording.cdr import Writer
+from dsr_swarm.recording.health import statuses
 
 DIAGNOSTICS = "/diagnostics"
 WAITING = "waiting for "
@@ -13,34 +12,38 @@ WAITING = "waiting for "
 STOPPED = "stopped: "
 """And that of a node whose robot stands still."""
 
+_OK, _WARN, _ERROR = range(3)
+
 
 @dataclass
 class Health:
-    """One node's report. An ``error`` needs the user; a ``warning`` may pass."""
+    """One node's report. An ``error`` needs the user; a ``warning`` may pass.
+
+    A value ``note`` is something that the result should tell.
+    """
 
     warning: str = ""
     error: str = ""
     values: dict[str, object] = field(default_factory=dict)
 
-    def message(self, name: str, stamp: int) -> Any:
-        """Return the report as a ``DiagnosticArray``."""
-        level = DiagnosticStatus.WARN if self.warning else DiagnosticStatus.OK
-        status = DiagnosticStatus(
-            level=DiagnosticStatus.ERROR if self.error else level,
-            name=name,
-            message=self.error or self.warning or "ok",
-            hardware_id="dsr_swarm",
-            values=[KeyValue(key=key, value=str(value)) for key, value in self.values.items()],
-        )
-        array = DiagnosticArray(status=[status])
-        array.header.stamp = to_stamp(stamp)
-        return array
 
-    @classmethod
-    def of(cls, status: Any) -> "Health":
-        """Read a ``DiagnosticStatus``."""
-        return cls(
-            status.message if status.level == DiagnosticStatus.WARN else "",
-            status.message if status.level == DiagnosticStatus.ERROR else "",
-            {pair.key: pair.value for pair in status.values},
-        )
+def encode_reports(reports: Sequence[tuple[str, Health]], stamp: int) -> bytes:
+    """Return named reports as a serialized ``DiagnosticArray``."""
+    writer = Writer()
+    writer.header(stamp)
+    writer.count(len(reports))
+    for name, health in reports:
+        writer.data.append(_ERROR if health.error else _WARN if health.warning else _OK)
+        for text in (name, health.error or health.warning or "ok", "dsr_swarm"):
+            writer.text(text)
+        writer.count(len(health.values))
+        for key, value in health.values.items():
+            writer.text(key)
+            writer.text(str(value))
+    return bytes(writer.data)
+
+
+def decode_reports(data: bytes) -> Iterator[tuple[str, Health]]:
+    """Read a serialized ``DiagnosticArray``."""
+    for name, level, message, values in statuses(data):
+        yield name, Health(message * (level == _WARN), message * (level == _ERROR), {**values})
