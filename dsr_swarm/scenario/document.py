@@ -79,7 +79,7 @@ def limit_values(text: str, origin: str) -> None:
     def count(text: str) -> int:
         return sum(map(text.count, _OPENERS)) - sum(map(text.count, _IDLE))
 
-    if len(text) > _QUICK and count(text) > limits.VALUES < count(_COMMENT.sub("", text)):
+    if len(text) > _QUICK and count(_COMMENT.sub("", text)) > limits.VALUES:
         raise InputError(f"{origin}: {limits.too_many_values()}")
 
 

@@ -89,6 +89,8 @@ def test_columns_settle_what_the_header_does_not(read):
         ("time,x\n0,0\n", {"columns": {"x": "east"}}, "names no column: 'east'"),
         ("time,x\n0,0\n", {"columns": {"w": "x"}}, "source.columns.w: is unknown"),
         ("time (s),x\n0,0\n", {"columns": {"time": "time (ms)"}}, "is in s, but"),
+        ("time,x\n0,0\n#DIV/0!,1\n", {}, "line 3: time is '#DIV/0!'"),
+        ("log: time x y\n0 1 2\n", {}, "line 1: .*no header"),
         ("time,x\n0,0\n1,nan\n", {}, "line 3: x is 'nan'"),
     ],
 )

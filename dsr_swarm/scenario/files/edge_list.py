@@ -8,6 +8,7 @@ from dsr_swarm.scenario.files.columns import Column, Roles, parts
 from dsr_swarm.scenario.files.links import Link, Links, label, weight_key
 from dsr_swarm.scenario.files.numerals import is_number
 from dsr_swarm.scenario.files.table import Table, cell
+from dsr_swarm.scenario.problems import quoted, suggestion
 
 _WAYS = {
     "type": {"undirected": True, "mutual": True, "directed": False},
@@ -36,7 +37,8 @@ def read_edge_list(table: Table, roles: Roles) -> Links:
     table.learn_marks([] if weight is None else [weight])
     spellings = {SOURCE: SOURCE}
     for row, two_way in zip(table.rows, ways, strict=True):
-        ends = [label(table.text(row, columns[role].index, role)) for role in ("from", "to")]
+        ends = [table.text(row, columns[role].index, role) for role in ("from", "to")]
+        ends = list(map(label, ends)) if found.tidy else ends
         for name in ends:
             first = spellings.setdefault(name.casefold(), name)
             if first not in (name, SOURCE):
@@ -63,6 +65,10 @@ def _ways(table: Table, columns: dict[str, Column]) -> list[bool | None]:
         if words := _WAYS.get(parts(title)[0]):
             ways = [words.get(cell(row, index).casefold()) for row in table.rows]
             if any(way is not None for way in ways):
+                for row, way in zip(table.rows, ways, strict=True):
+                    if way is None and (word := cell(row, index)):
+                        remedy = suggestion(word, words)
+                        raise table.error(row[0], f"{title} is {quoted(word)}; {remedy}")
                 columns["direction"] = Column(index)
                 return ways
     return [None] * len(table.rows)
@@ -88,7 +94,8 @@ def _by_place(table: Table, roles: Roles, found: Links) -> dict[str, Column]:
             raise ValueError(roles.missing(first))
         return roles.choose([""] * width)
     if not 2 <= width <= 3 or _looks_like_titles(table):
-        raise ValueError(roles.missing(first))
+        matrix = ". A matrix is square, with the same names above it and beside it, or none"
+        raise ValueError(roles.missing(first) + matrix * (width > 3))
     named = ("from", "to", "weight")[: 2 if roles.given.get("weight") == "none" else width]
     found.reading.notes.append(f"has no header; read its columns as {', '.join(named)}")
     return {role: Column(index) for index, role in enumerate(named)}

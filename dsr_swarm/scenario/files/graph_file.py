@@ -29,8 +29,8 @@ def read_graph(path: Path, section: Mapping[str, Any]) -> Reading:
     text, roles = read_text(path), link_roles(section.get("columns"))
     if re.match(r"\s*<", text):
         links = read_graphml(path, text, roles)
-    elif re.match(r"\s*(\{|\[\s*[{\[])", text):
-        links = read_node_link(path, text, roles)
+    elif re.match(r"\s*(\{|\[\s*[{\[])", bare := re.sub(r"\A(\s*//.*){1,50}", "", text)):
+        links = read_node_link(path, bare, roles)
     else:
         table = Table.read(path, text, roles.is_header)
         matrix = None if table.titles or roles.given else read_matrix(table, section)

@@ -107,12 +107,13 @@ def _both_ways(links: list[Link]) -> list[Link]:
 
 
 def _assumed(links: list[Link]) -> str:
-    pairs = [(link.sender, link.receiver) for link in links if link.sender != SOURCE]
-    listed = set(pairs)
+    listed = {(link.sender, link.receiver) for link in links}
+    pairs = [(k.sender, k.receiver) for k in links if k.sender != SOURCE and k.two_way is None]
+    which = "each link" + " that does not say" * any(k.two_way is not None for k in links)
     lone = next((pair for pair in pairs if pair[::-1] not in listed), None)
     if lone is None:
-        return "read each link as two-way, since it is listed in both directions"
+        return f"read {which} as two-way, since it is listed in both directions"
     return (
-        f"read each link as one-way, so that {lone[1]} listens to {lone[0]} but not the reverse;"
+        f"read {which} as one-way, so that {lone[1]} listens to {lone[0]} but not the reverse;"
         " if they work both ways, set graph.directed: false, and otherwise true"
     )

@@ -69,9 +69,8 @@ def _named(rows: list[Row]) -> tuple[list[str], list[Row], int] | None:
     if count < 2 or len(top) not in (count, count + 1):
         return None
     if sorted(names) == sorted(cells[0] for _, cells in body):
-        wide = max(len(cells) for _, cells in body) == count + 1
-        corner = len(top) == count or not is_number(top[0])
-        if wide and corner and _numbers(body, 1):
+        wide = all(len(cells) > count and not any(cells[count + 1 :]) for _, cells in body)
+        if wide and (len(top) == count or not is_number(top[0])):
             return names, body, 1
     counting = names in ([str(k + start) for k in range(count)] for start in (0, 1))
     if len(top) == count and (counting or not any(map(is_number, names))) and _is_square(body):
@@ -83,14 +82,10 @@ def _bare(rows: list[Row]) -> tuple[list[str], list[Row], int] | None:
     return ([f"r{k + 1}" for k in range(len(rows))], rows, 0) if _is_square(rows) else None
 
 
-def _numbers(rows: list[Row], first: int) -> bool:
-    return all(is_number(text) for _, cells in rows[:3] for text in cells[first:] if text)
-
-
 def _is_square(rows: list[Row]) -> bool:
     """Return whether numbers form a matrix. Three links with weights are square too."""
     count = len(rows)
     if count < 3 or any(not cell(row, count - 1) or any(row[1][count:]) for row in rows):
         return False
     zeros = any(not cell(row, 2).strip("0.,e+") for row in rows)
-    return _numbers(rows, 0) and (count > 3 or zeros)
+    return all(map(is_number, filter(None, rows[0][1]))) and (count > 3 or zeros)

@@ -24,6 +24,7 @@ _BLANKS = " "
 """Stands for any run of spaces and tabs as the delimiter."""
 _HEAD_LINES = 200
 _COMMENTS = ("#", "%", "//")
+_SHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _SPACES = " \t\xa0\u200b\u202f\u3000\ufeff"
 _WORD = re.compile(r'"[^"]*"|\{.*\}|\([^()]{0,99}\)|\S+')
 _TITLE = re.compile(r'"[^"]*"|\S+(?:\s+[(\[][^()\[\]]{0,20}[)\]])?')
@@ -116,6 +117,10 @@ def cell(row: Row, column: int) -> str:
     return row[1][column] if column < len(row[1]) else ""
 
 
+def _is_comment(text: str) -> bool:
+    return text.startswith(_COMMENTS) and not _SHEET_ERROR.match(text)
+
+
 def _is_remark(line: str) -> bool:
     """Return whether a line is surely a comment. Without the space, it may start with a name."""
     return line.lstrip(_SPACES).startswith(("# ", "% ", "//"))
@@ -126,13 +131,13 @@ def _without_comments(rows: list[Row]) -> list[Row]:
     return [
         (line, [*cells[:-1], cells[-1].partition(" # ")[0].rstrip(_SPACES)])
         for line, cells in rows
-        if any(cells) and (not cells[0].startswith(_COMMENTS) or cells[0] in names)
+        if any(cells) and (not _is_comment(cells[0]) or cells[0] in names)
     ]
 
 
 def _words(line: str) -> list[str]:
     words = _WORD.findall(line.replace("\u200b", ""))
-    end = next((k for k, word in enumerate(words) if word.startswith(_COMMENTS)), len(words))
+    end = next((k for k, word in enumerate(words) if _is_comment(word)), len(words))
     return [word.strip('"') for word in words[:end]]
 
 
@@ -161,13 +166,12 @@ def _find_header(
             if not (any(titles) and is_header(titles)):
                 continue
             below = _data(head[number:])
-            if not below or (not comment and delimiter != _BLANKS and delimiter in line):
+            if not below or (delimiter != _BLANKS and (not comment or delimiter in below[0])):
                 return number, delimiter, titles
             # A sentence may hold the same words, but hardly as many as the rows have cells.
-            actual = delimiter if delimiter != _BLANKS and delimiter in below[0] else _sniff(below)
-            cells = _words(below[0]) if actual == _BLANKS else _split(below[0], actual)
-            short = not comment and 1 < len(cells) < len(titles) and not is_header(cells)
-            if len(cells) == len(titles) or short:
+            actual = _sniff(below)
+            rows = (_words(row) if actual == _BLANKS else _split(row, actual) for row in below)
+            if any(len(cells) == len(titles) for cells in islice(rows, 1 if comment else None)):
                 return number, actual, titles
     return None
 
