@@ -22,7 +22,7 @@ from dsr_swarm.recording.storage import bag_files
 from dsr_swarm.recording.tables import last_time, read_rows, side_by_side
 from dsr_swarm.recording.tracks import Track, read_tracks
 from dsr_swarm.scenario.names import ros_name
-from dsr_swarm.scenario.scenario import Scenario, load
+from dsr_swarm.scenario.scenario import Scenario, load_recorded
 from dsr_swarm.scenario.text import read_text
 
 
@@ -51,7 +51,7 @@ def read_record(
 
 def _read_folder(folder: Path) -> Record:
     figures, metrics, health = _read_figures(folder / layout.METRICS)
-    scenario = load(folder / layout.SCENARIO)
+    scenario = load_recorded(folder / layout.SCENARIO)
     scenario.name = str(figures.get("name", scenario.name))
     clock, swarm, reference = str(figures.get("clock")), scenario.swarm, None
     if (clock == "realtime" or metrics is None) and (files := bag_files(folder / layout.BAG)):

@@ -4,7 +4,6 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny
 
-from dsr_swarm.core.laws import LAWS
 from dsr_swarm.scenario import limits
 from dsr_swarm.scenario.base_spec import BaseSpec
 from dsr_swarm.scenario.fields import (
@@ -20,10 +19,10 @@ from dsr_swarm.scenario.fields import (
     Whole,
     as_list,
     between,
-    one_of,
 )
 from dsr_swarm.scenario.formation_spec import FormationSpec
 from dsr_swarm.scenario.graph_spec import GraphSpec
+from dsr_swarm.scenario.law_spec import LawKind, OwnGains
 from dsr_swarm.scenario.source_spec import SourceSpec
 from dsr_swarm.scenario.sources import source_spec
 from dsr_swarm.scenario.space import ArenaSpec, Frame, ObstacleSpec
@@ -54,7 +53,7 @@ class PlantSpec(Section):
     noise: NotNegative | None = None
 
 
-class GainsSpec(Section):
+class GainsSpec(OwnGains):
     """``law`` of one robot, which takes what it leaves out from the common one."""
 
     alpha: Positive | None = None
@@ -65,11 +64,7 @@ class GainsSpec(Section):
     lag: Time | None = None
 
 
-class _Kind(Section):
-    kind: Annotated[str, one_of(LAWS)]
-
-
-class LawSpec(GainsSpec, _Kind):
+class LawSpec(GainsSpec, LawKind):
     """``law``, with its ``kind`` first."""
 
     alpha: Positive

@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from dsr_swarm.core.measures.cohesion import BAND
 from dsr_swarm.core.result import Metrics
-from dsr_swarm.core.sources import Path, Source
 from dsr_swarm.core.trajectory import Trajectory
 from dsr_swarm.scenario.scenario import Scenario, swarm_of
 from dsr_swarm.simulation.blocks import Sink, measure
@@ -47,22 +45,7 @@ def evaluate(
     ends as interrupted.
     """
     swarm = swarm_of(scenario)
-    if continuous:
-        warnings, blocks = continuous_warnings(swarm), continuous_blocks(swarm)
-        metrics = measure(replace(swarm, faults=()), blocks, sinks, warnings, signals)
-    else:
-        metrics = measure(swarm, sampled_blocks(swarm), sinks, signals=signals)
-    return _unless_early(metrics, swarm.source)
-
-
-def _unless_early(metrics: Metrics, source: Source) -> Metrics:
-    """Withdraw a settling time that only the wide band of a far route gave."""
-    time = metrics.settling_time
-    if time is None or not (isinstance(source, Path) and time < source.moves_until):
-        return metrics
-    warning = (
-        f"the swarm was within its band of {BAND * source.reach:,.2f} m while the source still"
-        " moved, so it has no settling time; set source.origin: first"
-    )
-    unsettled = replace(metrics, settling_time=None, deviation=None, normalized_deviation=None)
-    return replace(unsettled, warnings=(warning, *metrics.warnings))
+    if not continuous:
+        return measure(swarm, sampled_blocks(swarm), sinks, signals=signals)
+    warnings = continuous_warnings(swarm)
+    return measure(replace(swarm, faults=()), continuous_blocks(swarm), sinks, warnings, signals)

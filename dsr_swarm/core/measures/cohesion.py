@@ -54,6 +54,7 @@ class Cohesion:
         self._offsets = offsets if offsets.any() else None
         scatter = float(lengths(starts - offsets).max())
         self._goal, self._size = source.final, source.reach or scatter or 1.0
+        self._moves_until = source.moves_until
         self._bound = DIVERGED * max(source.reach, scatter, 1.0)
         apart = source.axes > 1 or self._offsets is not None
         self.separation = Separation() if apart and len(names) > 1 else None
@@ -74,7 +75,7 @@ class Cohesion:
         """
         if self.arrival is not None:
             self.arrival.last = goal
-        self._goal, self._size = goal, size or self._size
+        self._goal, self._size, self._moves_until = goal, size or self._size, 0.0
         self._bound = max(self._bound, DIVERGED * size)
 
     def add_effort(self, effort: Array) -> None:
@@ -130,6 +131,7 @@ class Cohesion:
         settled = finished and self.counted.any() and not (arrival and arrival.under_way)
         if arrival is not None:
             warnings = [*arrival.warnings(self.names, finished=finished), *warnings]
+        settled = settled and not self._early()
         settling, deviation = self._settled if settled and self._settled else (None, None)
         mean_squares = self._integrals[1:] / ((self.time - self._began) or 1.0)
         least = math.inf if self.separation is None else self.separation.least
@@ -155,12 +157,20 @@ class Cohesion:
             judges_arrival=arrival is not None and arrival.judged,
         )
 
+    def _early(self) -> bool:
+        return self._settled is not None and self._settled[0] < self._moves_until
+
     def _warnings(self) -> list[str]:
         warnings = []
         if self.diverged:
             warnings.append(
                 f"the swarm diverged, so the run stopped at {self.time:.4g} s;"
                 " `dsr-swarm check` says what to change"
+            )
+        elif self._early():
+            warnings.append(
+                f"the swarm was within its band of {BAND * self._size:,.2f} m while the source"
+                " still moved, so it has no settling time; set source.origin: first"
             )
         elif self._settled and self._settled[0] > _LAST_MOMENT * self.time:
             warnings.append(

@@ -18,6 +18,9 @@ class Source(ABC):
     final: "Array | None" = None
     """Where the source comes to rest, if it does."""
 
+    moves_until: float = 0.0
+    """For a route far from zero, when it comes to rest. Its settling band would hide that."""
+
     breaks: tuple[float, ...] = ()
     """The times after zero at which it is not analytic. There it takes its value from the right."""
 

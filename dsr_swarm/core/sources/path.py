@@ -21,9 +21,6 @@ class Path(Source):
     [2.0, 4.375]
     """
 
-    moves_until = 0.0
-    """For a route far from zero, when it comes to rest. Its settling band would hide that."""
-
     def __init__(self, times: Array, points: Array, *, smooth: bool) -> None:
         self.axes, self.reach = points.shape[1], float(lengths(points).max())
         self.final, self.breaks = points[-1], tuple(times[1:].tolist())
