@@ -11,10 +11,10 @@ from dsr_swarm.ros.topics.clock import to_stamp
 
 
 class Probe:
-    def __init__(self, domain):
+    def __init__(self, domain, name="probe"):
         self._context = rclpy.Context()
         self._context.init(domain_id=domain)
-        self.node = rclpy.create_node("probe", context=self._context)
+        self.node = rclpy.create_node(name, context=self._context)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
 

@@ -35,6 +35,19 @@ def test_on_the_wall_clock_bodies_outlive_their_agents(tmp_path):
     }
 
 
+def test_fused_robots_share_a_node_and_parts_of_robots_keep_their_own(tmp_path):
+    assert layout(tmp_path, fuse=True) == {
+        "central": ["source", "monitor"],
+        "fused_r1": ["fused_r1"],
+    }
+    assert list(layout(tmp_path, fuse=True, processes=2)) == ["central", "fused_r1", "fused_r3"]
+    assert layout(tmp_path, fuse=True, processes=1, only=["r2,r3,r3/agent,r4/plant,source"]) == {
+        "swarm": ["source", "fused_r2", "r4/plant"]
+    }
+    with pytest.raises(InputError, match="'r9' is no robot"):
+        layout(tmp_path, fuse=True, only=["r1,r9"])
+
+
 def test_real_robots_get_a_base_and_nothing_simulated(tmp_path):
     assert layout(tmp_path, simulator="none", only=["r3"], processes=1) == {
         "swarm": ["r3/agent", "r3/base"]

@@ -1,6 +1,7 @@
 """The nodes in lockstep, against the paper and against the simulator."""
 
 import json
+from operator import itemgetter
 
 import numpy as np
 import pytest
@@ -54,6 +55,19 @@ ROUGH = {
 VARIANTS = {
     "dsr": {},
     "dsr_local": {"law": {"kind": "dsr_local", "alpha": 2.0, "tau": 0.05}},
+    "predicted, on a trace, with range, gains and a push": {
+        "law": {"kind": "dsr_local", "alpha": 2.0, "predict": 0.2},
+        "network": {
+            "rate": 50,
+            "trace": {"delays": [0.01, 0.09, 0.0, 0.03, 0.05]},
+            "range": 1.8,
+            "links": [{"link": ["1", "no"], "latency": 0.1, "loss": 0.3}],
+        },
+        "robots": {
+            "010": {"law": {"alpha": 3.0}, "disturbance": {"kind": "step", "to": [0.1, 0]}},
+            "no": {"plant": {"max_input": 0.3}},
+        },
+    },
     "order 4, steady latency": {
         "plant": {"order": 4},
         "law": {"kind": "dsr_local", "alpha": 3.0},
@@ -71,8 +85,8 @@ VARIANTS = {
 }
 
 
-def run_recorded(folder, scenario, processes):
-    result = cli_json("run", scenario, "--processes", processes, "--out", folder, "--force")
+def run_recorded(folder, scenario, processes, *more):
+    result = cli_json("run", scenario, "--processes", processes, "--out", folder, "--force", *more)
     return result, np.loadtxt(folder / "trajectory.csv", delimiter=",", skiprows=1)
 
 
@@ -101,12 +115,34 @@ def test_second_order_nodes_match_the_reference(domain, name):
 def test_nodes_equal_the_simulator(domain, tmp_path, variant):
     scenario = tmp_path / "rough.json"
     scenario.write_text(json.dumps(ROUGH | VARIANTS[variant]))
-    result, table = run_recorded(tmp_path / "run", scenario, 2)
     simulated = simulate(load(scenario))
+    apart = run_recorded(tmp_path / "apart", scenario, 2)
+    fused = run_recorded(
+        tmp_path / "fused", scenario, 1 + list(VARIANTS).index(variant) % 2, "--fuse"
+    )
+    for result, table in (apart, fused):
+        assert_equal_to(simulated, result, table)
+    by_ends = itemgetter("from", "to")
+    assert sorted(fused[0]["links"], key=by_ends) == sorted(apart[0]["links"], key=by_ends)
+
+
+def test_fused_and_unfused_shares_work_together(start, tmp_path):
+    scenario, out = tmp_path / "rough.json", tmp_path / "run"
+    scenario.write_text(json.dumps(ROUGH))
+    run = *COMMAND, "run", scenario, "--force", "--json", "--processes", 1, "--only"
+    start(*run, "010,no,last/agent", "--fuse")
+    result = start(*run, "source,monitor,1,robot-1,last/plant", "--out", out).result()
+    table = np.loadtxt(out / "trajectory.csv", delimiter=",", skiprows=1)
+    assert_equal_to(simulate(load(scenario)), result, table)
+    assert result["invalid_messages"] == 0
+
+
+def assert_equal_to(simulated, result, table):
     motion = simulated.trajectory
     assert table[:, 1::2] == pytest.approx(motion.positions.reshape(len(motion), -1), abs=1e-9)
     assert table[:, 2::2] == pytest.approx(motion.inputs.reshape(len(motion), -1), abs=1e-9)
     expected = simulated.metrics.to_dict()
+    assert result["stop_reasons"] == expected["stop_reasons"]
     assert result["stopped"] == expected["stopped"]
     for figure in (*FIGURES, "max_effort"):
         assert result.get(figure) == pytest.approx(expected.get(figure), abs=1e-9)
@@ -133,11 +169,12 @@ def test_an_agent_counts_nothing_past_the_last_tick(start, probe):
 def test_runs_and_process_counts_agree_and_the_bag_equals_the_table(domain, tmp_path):
     scenario = tmp_path / "rough.json"
     scenario.write_text(json.dumps(ROUGH))
-    runs = [run_recorded(tmp_path / f"run{k}", scenario, n) for k, n in enumerate((1, 5, 5))]
+    layouts = [1], [5], [3, "--fuse"]
+    runs = [run_recorded(tmp_path / f"run{k}", scenario, *more) for k, more in enumerate(layouts)]
     first, table = runs[0]
     for result, other in runs[1:]:
         assert other == pytest.approx(table, abs=1e-9)
-        assert result["links"] == first["links"]
+        assert sorted(map(str, result["links"])) == sorted(map(str, first["links"]))
         assert [result[key] for key in FIGURES] == pytest.approx([first[key] for key in FIGURES])
 
     header = (tmp_path / "run1" / "trajectory.csv").read_text().partition("\n")[0].split(",")
@@ -146,3 +183,11 @@ def test_runs_and_process_counts_agree_and_the_bag_equals_the_table(domain, tmp_
         reader = make_reader(file, decoder_factories=[DecoderFactory()])
         states = [m[3].position for m in reader.iter_decoded_messages(topics=["/id_010/state"])]
     assert states == runs[1][1][:, [header.index("010/x"), header.index("010/y")]].tolist()
+
+    def messages(run):
+        (bag,) = (tmp_path / run / "rosbag").glob("*.mcap")
+        with bag.open("rb") as file:
+            logged = make_reader(file).iter_messages()
+            return sorted((c.topic, m.data) for _, c, m in logged if c.topic != "/diagnostics")
+
+    assert messages("run2") == messages("run1")
