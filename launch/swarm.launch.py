@@ -1,9 +1,11 @@
 """Runs a scenario: ``ros2 launch dsr_swarm swarm.launch.py scenario:=NAME_OR_PATH``."""
 
+import json
+import os
 import shlex
-import shutil
 import tempfile
 import weakref
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -24,11 +26,18 @@ from launch_ros.actions import Node
 
 from dsr_swarm.core.errors import RunError
 from dsr_swarm.gazebo.export import export_world
+from dsr_swarm.ros.launching import janitor
 from dsr_swarm.ros.launching.arguments import ARGUMENTS, LaunchRequest, read_arguments
+from dsr_swarm.ros.launching.gazebo_seat import CLOCK, Seat, take_seat
 from dsr_swarm.ros.launching.plan import Plan, make_plan
 from dsr_swarm.ros.process.contents import ProcessPlan
-from dsr_swarm.ros.process.environment import discovery_variables, gazebo_variables
+from dsr_swarm.ros.process.environment import (
+    discovery_variables,
+    discovery_warnings,
+    gazebo_variables,
+)
 from dsr_swarm.scenario.bundled import config_folder
+from dsr_swarm.scenario.plugins import PLUGINS
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -46,36 +55,59 @@ def _start(context: LaunchContext) -> list[Any]:
     _require("ros_gz_sim", "ros-gz", needed=gazebo)
     _require("ros_gz_bridge", "ros-gz", needed=gazebo and request.bridge)
     _require("rviz2", "rviz2", needed=request.rviz)
+    _require("tf2_ros", "tf2-ros", needed=request.rviz)
 
-    folder = Path(tempfile.mkdtemp(prefix="dsr_swarm_"))
-    weakref.finalize(context, shutil.rmtree, folder, ignore_errors=True)
-    plan = make_plan(request.scenario, request.options, folder, output="table")
-    variables = discovery_variables(request.discovery)
-    actions = [
+    folder, held = Path(tempfile.mkdtemp(prefix="dsr_swarm_")), ExitStack()
+    weakref.finalize(context, held.close)
+    locks = held.enter_context(ExitStack())
+    held.callback(janitor.hire(folder))
+    options, seat = request.options, Seat()
+    if gazebo:
+        share = bool(options.only)
+        seat = take_seat(locks, options.namespace, folder.name, share=share, bridge=request.bridge)
+    plan = make_plan(request.scenario, options, folder, output="table")
+    variables = {**discovery_variables(request.discovery), janitor.MARK: str(folder)}
+    variables |= {PLUGINS: os.environ[PLUGINS]} if PLUGINS in os.environ else {}
+    actions = [LogInfo(msg=f"warning: {text}") for text in discovery_warnings(request.discovery)]
+    actions += [
         Node(
             package="dsr_swarm",
             executable="host",
             exec_name=process.name,
             arguments=[str(process.save(folder))],
+            remappings=[(CLOCK, seat.clock)] if seat.clock != CLOCK else None,
             output="screen",
             on_exit=partial(_ended, plan, process, request.shutdown),
         )
         for process in plan.processes
     ]
-    if gazebo:
-        variables |= gazebo_variables(request.discovery)
-        actions += _gazebo(plan, request, folder)
+    if seat.partition:
+        variables |= gazebo_variables(request.discovery, seat.partition)
+        where = f"Gazebo runs in the partition {seat.partition}, and its time is on {seat.clock}"
+        actions += [LogInfo(msg=where), *_gazebo(plan, request, folder, seat.clock)]
     if request.rviz:
-        settings = ["-d", str(config_folder() / "swarm.rviz")]
-        actions.append(_beside(request, package="rviz2", executable="rviz2", arguments=settings))
+        actions += _rviz(request, folder.name)
     environment = [SetEnvironmentVariable(name, value) for name, value in variables.items()]
     return [GroupAction([*environment, *actions])]
 
 
-def _gazebo(plan: Plan, request: LaunchRequest, folder: Path) -> list[Any]:
+def _rviz(request: LaunchRequest, name: str) -> list[Any]:
+    frame = request.scenario.spec.frame or "map"
+    settings = ["-d", str(config_folder() / "swarm.rviz"), "-f", frame]
+    # RViz knows a frame only from TF. A child of the run's own disturbs no other tree.
+    link = ["--frame-id", frame, "--child-frame-id", name]
+    return [
+        _beside(request, package="rviz2", executable="rviz2", arguments=settings),
+        _beside(
+            request, package="tf2_ros", executable="static_transform_publisher", arguments=link
+        ),
+    ]
+
+
+def _gazebo(plan: Plan, request: LaunchRequest, folder: Path, clock: str) -> list[Any]:
     namespace = request.options.namespace
     files = export_world(
-        plan.scenario, folder / "gazebo", release=request.release, namespace=namespace
+        plan.scenario, folder / "gazebo", release=request.release, namespace=namespace, clock=clock
     )
     server = Path(get_package_share_directory("ros_gz_sim"), "launch", "gz_sim.launch.py")
     words = ["-r", *([] if request.gui else ["-s"]), str(files["world"])]
@@ -85,9 +117,10 @@ def _gazebo(plan: Plan, request: LaunchRequest, folder: Path) -> list[Any]:
     # Gazebo starts through a shell, which would swallow the signal to stop and leave it running.
     actions = [GroupAction([include], launch_configurations={"launch-prefix": "exec"})]
     if request.bridge:
-        settings = [{"config_file": str(files["bridge"])}]
+        # Given as `parameters`, it would go into a temporary file that nobody removes.
+        settings = ["--ros-args", "-p", f"config_file:={json.dumps(str(files['bridge']))}"]
         bridge = {"package": "ros_gz_bridge", "executable": "parameter_bridge"}
-        actions.append(_beside(request, **bridge, parameters=settings))
+        actions.append(_beside(request, **bridge, arguments=settings))
     return actions
 
 

@@ -19,6 +19,7 @@ settings.load_profile("seeded")
 
 # Every test's DDS traffic stays on this host, each in a domain of its own.
 os.environ.update(discovery_variables("localhost"))
+os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # as Humble always does
 _DOMAINS = itertools.count(os.getpid())
 
 

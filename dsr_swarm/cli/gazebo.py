@@ -1,6 +1,7 @@
 """``dsr-swarm gazebo``."""
 
 import argparse
+import secrets
 import shlex
 
 from dsr_swarm.cli.options import add_namespace, add_out, add_scenario, scenario_of
@@ -37,10 +38,12 @@ def execute(args: argparse.Namespace) -> int:
         print_json({key: str(path) for key, path in files.items()})
         return 0
     world, bridge, scenario = (shlex.quote(str(path)) for path in files.values())
+    release = RELEASES[args.release]
+    apart = f"{release.partition}=dsr_swarm_{secrets.token_hex(3)}"
     print(
         f"wrote {world}, {bridge} and {scenario}; run them in three terminals:",
-        f"  {RELEASES[args.release].command} -r {world}",
-        f"  ros2 run ros_gz_bridge parameter_bridge --ros-args -p config_file:={bridge}",
+        f"  {apart} {release.command} -r {world}",
+        f"  {apart} ros2 run ros_gz_bridge parameter_bridge --ros-args -p config_file:={bridge}",
         f"  dsr-swarm run {scenario} --simulator none --use-sim-time"
         + (namespace and f" --namespace {namespace}"),
         sep="\n",

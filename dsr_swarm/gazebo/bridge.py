@@ -9,9 +9,9 @@ from dsr_swarm.scenario.names import ros_name
 
 
 def bridge_entries(
-    robots: Sequence[str], bases: Sequence[Base], release: Release, namespace: str
+    robots: Sequence[str], bases: Sequence[Base], release: Release, namespace: str, clock: str
 ) -> list[dict[str, str]]:
-    """Return the entries: ``/clock`` once, and each robot's odometry and twist."""
+    """Return the entries: the clock once, and each robot's odometry and twist."""
 
     def entry(ros: str, gazebo: str, ros_type: str, gazebo_type: str) -> dict[str, str]:
         return {
@@ -22,12 +22,9 @@ def bridge_entries(
             "direction": "ROS_TO_GZ" if gazebo_type == "Twist" else "GZ_TO_ROS",
         }
 
-    entries = [entry("/clock", "/clock", "rosgraph_msgs/msg/Clock", "Clock")]
+    entries = [entry(clock, "/clock", "rosgraph_msgs/msg/Clock", "Clock")]
     for name, base in zip(map(ros_name, robots), bases, strict=True):
-        odom, cmd_vel = (
-            topic if topic.startswith("/") else f"{namespace}/{name}/{topic}"
-            for topic in (base.odom_topic, base.cmd_vel_topic)
-        )
+        odom, cmd_vel = (f"{namespace}/{name}/{t}" for t in (base.odom_topic, base.cmd_vel_topic))
         twist = "geometry_msgs/msg/TwistStamped" if base.stamped else "geometry_msgs/msg/Twist"
         entries += [
             entry(odom, odometry_topic(name), "nav_msgs/msg/Odometry", "Odometry"),

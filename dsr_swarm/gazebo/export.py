@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from dsr_swarm.gazebo.adapt import with_world_odometry
+from dsr_swarm.gazebo.adapt import with_private_topics
 from dsr_swarm.gazebo.bridge import bridge_entries
 from dsr_swarm.gazebo.releases import RELEASES
 from dsr_swarm.gazebo.world import world_sdf
@@ -14,14 +14,20 @@ _FILES = {"world": "world.sdf", "bridge": "bridge.yaml", "scenario": "gazebo_sce
 
 
 def export_world(
-    scenario: Scenario, folder: Path, *, release: str, namespace: str, overwrite: bool = False
+    scenario: Scenario,
+    folder: Path,
+    *,
+    release: str,
+    namespace: str,
+    overwrite: bool = False,
+    clock: str = "/clock",
 ) -> dict[str, Path]:
     """Write the world, the bridge's settings and the scenario for them; return the files."""
-    scenario = with_world_odometry(scenario)
+    scenario = with_private_topics(scenario)
     bases, names = scenario.swarm.bases or (), RELEASES[release]
     texts = {
-        "world": world_sdf(scenario.swarm, bases, names),
-        "bridge": dump(bridge_entries(scenario.robots, bases, names, namespace)),
+        "world": world_sdf(scenario.swarm, bases, names, scenario.spec.frame or "map"),
+        "bridge": dump(bridge_entries(scenario.robots, bases, names, namespace, clock)),
         "scenario": scenario.to_yaml(),
     }
     claim_folder(folder, overwrite=overwrite, parts=list(_FILES.values()))

@@ -6,18 +6,21 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Release:
-    """The names that one release knows, and the command that starts it."""
+    """One release's names, its command, and the variable that keeps its servers apart."""
 
     library: str
     namespace: str
     messages: str
     command: str
+    partition: str
 
 
 RELEASES = {
-    "harmonic": Release("gz-sim", "gz::sim", "gz.msgs", "gz sim"),
+    "harmonic": Release("gz-sim", "gz::sim", "gz.msgs", "gz sim", "GZ_PARTITION"),
     # Fortress has both spellings from 6.16, and this one throughout.
-    "fortress": Release("ignition-gazebo", "ignition::gazebo", "ignition.msgs", "ign gazebo"),
+    "fortress": Release(
+        "ignition-gazebo", "ignition::gazebo", "ignition.msgs", "ign gazebo", "IGN_PARTITION"
+    ),
 }
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from xml.etree.ElementTree import Element, indent, tostring
+from xml.etree.ElementTree import indent, tostring
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from dsr_swarm.core.measures.separation import closest_pair
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.gazebo import models
 from dsr_swarm.gazebo.releases import Release
+from dsr_swarm.gazebo.scenery import scenery
 from dsr_swarm.gazebo.sdf import element, plugin
 from dsr_swarm.scenario.names import ros_name
 from dsr_swarm.scenario.swarm import Swarm
@@ -24,7 +25,7 @@ _LANE = 0.5
 _PINNED, _FOLLOWER = (0.1, 0.75, 0.45, 1.0), (0.2, 0.5, 0.9, 1.0)
 
 
-def world_sdf(swarm: Swarm, bases: Sequence[Base], release: Release) -> str:
+def world_sdf(swarm: Swarm, bases: Sequence[Base], release: Release, frame: str) -> str:
     """Return the world. With three axes the robots fly, and there is no gravity and no floor."""
     flying, period = swarm.source.axes == 3, swarm.period / SECOND
     physics = {"max_step_size": period / math.ceil(period / _LONGEST_STEP), "real_time_factor": 1}
@@ -38,16 +39,16 @@ def world_sdf(swarm: Swarm, bases: Sequence[Base], release: Release) -> str:
         element("light", sun, name="sun", type="directional"),
         name="dsr_swarm",
     )
-    if not flying:
-        world.append(_ground())
-    for row, (x, y, z, yaw) in enumerate(_spawns(swarm, bases).tolist()):
+    spawns = _spawns(swarm, bases)
+    world.extend(list(scenery(swarm, spawns)))
+    for row, (x, y, z, yaw) in enumerate(spawns.tolist()):
         name = ros_name(swarm.graph.names[row])
         on_ground = models.differential if bases[row].drive == "differential" else models.holonomic
         colour = _PINNED if swarm.graph.pins[row] else _FOLLOWER
         parts = (models.flyer if flying else on_ground)(name, release, colour)
         odometry = {
             "odom_topic": models.odometry_topic(name),
-            "odom_frame": "map",
+            "odom_frame": frame,
             "robot_base_frame": f"{name}/base_link",
             "dimensions": 3 if flying else 2,
             "odom_publish_frequency": 1.001 / period,  # so that rounding never costs a step
@@ -74,13 +75,3 @@ def _spawns(swarm: Swarm, bases: Sequence[Base]) -> Array:
                 " {kind: wedge, spacing: 1}, or move their starts"
             )
     return spawns
-
-
-def _ground() -> Element:
-    plane = {"geometry": {"plane": {"normal": (0, 0, 1), "size": (200, 200)}}}
-    grey = {"material": {"ambient": (0.8, 0.8, 0.8, 1), "diffuse": (0.8, 0.8, 0.8, 1)}}
-    shapes = element("collision", plane, name="floor"), element("visual", plane | grey, name="look")
-    # No robot's name starts with an underscore, so this one cannot clash.
-    return element(
-        "model", {"static": True}, element("link", None, *shapes, name="link"), name="_ground"
-    )

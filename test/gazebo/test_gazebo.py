@@ -20,7 +20,19 @@ MIXED = {
         "no": {"base": {"odom_topic": "ekf/pose", "cmd_vel_topic": "/elsewhere/drive"}},
     },
 }
-WORLDS = [(name, {}) for name in bundled_scenarios() if name != "mixed_plants"] + [("wedge", MIXED)]
+FENCED = {
+    "arena": {"min": [-4, -3], "max": [8, 6]},
+    "obstacles": [
+        {"kind": "circle", "centre": [3, 4], "radius": 0.3},
+        {"kind": "box", "min": [5, -2], "max": [6, -1.5]},
+    ],
+}
+WORLDS = [(name, {}) for name in bundled_scenarios() if name != "mixed_plants"]
+WORLDS += [
+    ("wedge", MIXED),
+    ("drones", {**FENCED, "arena": {"min": [-9, -9], "max": [9, 9]}}),
+    ("starter", {"arena": {"min": -2, "max": 3}}),
+]
 
 
 def export(tmp_path, name, changes=None, release="harmonic"):
@@ -121,3 +133,33 @@ def test_the_command_refuses_other_plants_and_keeps_existing_files(tmp_path):
     (tmp_path / "world.sdf").write_text("mine")
     assert "--overwrite" in cli("gazebo", "wedge", "--out", tmp_path, status=2).stderr
     assert (tmp_path / "world.sdf").read_text() == "mine"
+
+
+def test_an_exported_world_and_its_scenario_reach_no_real_robot(tmp_path):
+    mocap = {"base.odom_type": "pose", "base.cmd_vel_topic": "/drive", **MIXED}
+    files = export(tmp_path, "wedge", mocap)
+    bases = load(files["scenario"]).swarm.bases
+    assert {(b.odom_topic, b.odom_type, b.cmd_vel_topic) for b in bases} == {
+        ("sim/odom", "odometry", "sim/cmd_vel")
+    }
+    topics = [entry["ros_topic_name"] for entry in yaml.safe_load(files["bridge"].read_text())]
+    assert [topic for topic in topics if "/sim/" not in topic] == ["/clock"]
+
+
+def test_obstacles_and_walls_are_solid_and_where_the_scenario_has_them(tmp_path):
+    world = ElementTree.parse(export(tmp_path / "a", "wedge", FENCED)["world"])
+
+    def numbers(name, path):
+        text = world.findtext(f"world/model[@name='{name}'][static='true']/{path}")
+        return list(map(float, text.split()))[:2]
+
+    assert numbers("_obstacle_1", "pose") == [3, 4]
+    assert numbers("_obstacle_1", "link/collision/geometry/cylinder/radius") == [0.3]
+    assert numbers("_obstacle_2", "pose") == [5.5, -1.75]
+    assert numbers("_obstacle_2", "link/collision/geometry/box/size") == [1, 0.5]
+    walls = [numbers(f"_wall_{k}", "pose") for k in (1, 2, 3, 4)]
+    assert walls == [[-4.025, 1.5], [8.025, 1.5], [2, -3.025], [2, 6.025]]
+    assert numbers("_wall_1", "link/collision/geometry/box/size") == [0.05, 9.1]
+    pillar = {"kind": "circle", "centre": [0, -0.4], "radius": 0.2}
+    with pytest.raises(InputError, match="the body of r1 would start in"):
+        export(tmp_path / "b", "wedge", {"obstacles": [pillar]})

@@ -12,6 +12,7 @@ from dsr_swarm.ros.launching.plan import Options
 from dsr_swarm.ros.nodes.settings import CLOCKS, SIMULATORS
 from dsr_swarm.ros.process.environment import DISCOVERY, absolute_namespace
 from dsr_swarm.ros.topics.names import PATIENCE
+from dsr_swarm.scenario.plugins import load_plugins
 from dsr_swarm.scenario.scenario import Scenario, load
 from dsr_swarm.scenario.settings import parse_settings
 
@@ -21,6 +22,7 @@ _FLAG = ["true", "false", "True", "False"]
 ARGUMENTS: dict[str, tuple[str, str, list[str] | None]] = {
     "scenario": ("first_order_dsr", "A YAML or JSON file, or the name of a bundled scenario", None),
     "set": ("", "Changes to it, such as 'law.alpha=1 duration=5'", None),
+    "plugin": ("", "Python files that register laws of your own, by commas", None),
     "simulator": ("headless", "What moves the robots; none is for real ones", [*SIMULATORS]),
     "clock": ("auto", "auto is lockstep, unless something cannot wait", ["auto", *CLOCKS]),
     "use_sim_time": ("false", "Take the time from /clock; implied by Gazebo", _FLAG),
@@ -32,7 +34,7 @@ ARGUMENTS: dict[str, tuple[str, str, list[str] | None]] = {
     "patience": (f"{PATIENCE:g}", "How many seconds to wait for a node", None),
     "out": ("", "Record the run in this folder", None),
     "overwrite": ("false", "Replace a run in that folder", _FLAG),
-    "force": ("false", "Run a scenario that was found unstable", _FLAG),
+    "force": ("false", "Run despite a predicted instability or collision", _FLAG),
     "gui": ("true", "Open Gazebo's window", _FLAG),
     "release": ("auto", "Gazebo's release; auto is fortress on Humble", ["auto", *RELEASES]),
     "bridge": ("true", "Start ros_gz_bridge with Gazebo; false if you run your own", _FLAG),
@@ -92,6 +94,7 @@ def read_arguments(values: Mapping[str, str]) -> LaunchRequest:
         use_sim_time=flag("use_sim_time"),
         patience=number("patience", float),
     )
+    load_plugins(path.strip() for path in values["plugin"].split(",") if path.strip())
     return LaunchRequest(
         load(Path(values["scenario"]).expanduser(), settings),
         options,

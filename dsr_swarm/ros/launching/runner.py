@@ -19,7 +19,7 @@ from dsr_swarm.core.signals import catching_signals
 from dsr_swarm.ros.launching.plan import Options, Plan, make_plan
 from dsr_swarm.ros.nodes.name_lock import claim
 from dsr_swarm.ros.process.contents import ProcessPlan
-from dsr_swarm.ros.process.environment import discovery_variables, require_ros
+from dsr_swarm.ros.process.environment import discovery_variables, discovery_warnings, require_ros
 from dsr_swarm.scenario.scenario import Scenario
 
 _GRACE_SECONDS = 10.0
@@ -38,6 +38,8 @@ def run_swarm(
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="dsr_swarm_")))
         require_ros()
+        for warning in discovery_warnings(discovery):
+            notify(warning)
         options = _in_free_namespace(options, stack, notify)
         plan = make_plan(scenario, options, folder, output="json")
         caught = stack.enter_context(catching_signals())

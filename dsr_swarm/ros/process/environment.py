@@ -11,6 +11,14 @@ DISCOVERY = ("localhost", "subnet", "environment")
 _NAMESPACE = re.compile(r"(/[A-Za-z_][A-Za-z0-9_]*)*")
 _HIGHEST_DOMAIN = 232
 
+_PROFILES = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
+_PROFILES_HERE = "DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml"
+_MORE_PARTICIPANTS = (
+    "<CycloneDDS><Domain><Discovery><MaxAutoParticipantIndex>32</MaxAutoParticipantIndex>"
+    "</Discovery></Domain></CycloneDDS>"
+)
+"""Without it, Humble's Cyclone DDS has room for ten processes on localhost."""
+
 
 def require_ros() -> None:
     """Raise unless nodes can start here."""
@@ -41,7 +49,7 @@ def discovery_variables(discovery: str) -> dict[str, str]:
     """Return the environment variables that set how far DDS reaches.
 
     ``localhost`` overrides the user's own settings, because a sourced Jazzy opens the subnet by
-    default and a simulation must not reach a real robot by accident.
+    default. What overrides it in turn is in :func:`discovery_warnings`.
     """
     if discovery == "environment":
         return {}
@@ -52,9 +60,45 @@ def discovery_variables(discovery: str) -> dict[str, str]:
         variables["ROS_LOCALHOST_ONLY"] = str(int(local))
     if local:
         variables |= {"ROS_STATIC_PEERS": "", "ROS_DISCOVERY_SERVER": ""}
+    if local and os.environ.get("ROS_DISTRO") == "humble" and "cyclone" in _middleware():
+        # Later entries win, so the user's own number stays.
+        entries = _MORE_PARTICIPANTS, _own_cyclone_settings()
+        variables["CYCLONEDDS_URI"] = ",".join(filter(None, entries))
     return variables
 
 
-def gazebo_variables(discovery: str) -> dict[str, str]:
-    """Return the variables that keep Gazebo's own traffic on this host, where DDS stays on it."""
-    return dict.fromkeys(("GZ_IP", "IGN_IP"), "127.0.0.1") if discovery == "localhost" else {}
+def discovery_warnings(discovery: str) -> list[str]:
+    """Name the settings that can carry ``localhost`` traffic to other computers.
+
+    They are left in force, because a profile may be all that makes DDS work on a computer.
+    """
+    middleware, causes = _middleware(), []
+    if "zenoh" in middleware:
+        causes.append(f"{middleware} ignores the discovery range")
+    if "fast" in middleware or not middleware:
+        causes += [f"{name} names a DDS profile" for name in _PROFILES if os.environ.get(name)]
+        causes += [f"./{name} is a DDS profile" for name in _PROFILES_HERE if os.path.isfile(name)]
+    if ("cyclone" in middleware or not middleware) and _own_cyclone_settings():
+        causes.append("CYCLONEDDS_URI is set")
+    return [
+        f"{cause}, so nodes may reach beyond this host; if that is meant, choose the discovery"
+        " `environment`"
+        for cause in causes
+        if discovery == "localhost"
+    ]
+
+
+def _middleware() -> str:
+    return os.environ.get("RMW_IMPLEMENTATION", "")
+
+
+def _own_cyclone_settings() -> str:
+    return os.environ.get("CYCLONEDDS_URI", "").removeprefix(_MORE_PARTICIPANTS).lstrip(",")
+
+
+def gazebo_variables(discovery: str, partition: str) -> dict[str, str]:
+    """Return the variables that keep Gazebo's traffic to itself, and on this host if DDS is."""
+    variables = dict.fromkeys(("GZ_PARTITION", "IGN_PARTITION"), partition)
+    if discovery == "localhost":
+        variables |= dict.fromkeys(("GZ_IP", "IGN_IP"), "127.0.0.1")
+    return variables
