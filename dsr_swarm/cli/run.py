@@ -3,14 +3,13 @@
 import argparse
 import sys
 
-from dsr_swarm.cli.options import add_namespace, add_out, add_scenario, positive, scenario_of
+from dsr_swarm.cli.options import add_namespace, add_out, add_scenario, scenario_of
 from dsr_swarm.cli.output import print_json, print_metrics, progress_bar, warn, why_unsettled
+from dsr_swarm.cli.reach import add_reach
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.ros.launching.plan import Options
 from dsr_swarm.ros.launching.runner import run_swarm
 from dsr_swarm.ros.nodes.settings import CLOCKS
-from dsr_swarm.ros.process.environment import DISCOVERY
-from dsr_swarm.ros.topics.names import PATIENCE
 from dsr_swarm.scenario.scenario import load
 from dsr_swarm.simulation.simulate import evaluate
 
@@ -23,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--processes", type=int, metavar="N", help="pack the robots into N processes")
     add("--fuse", action="store_true", help="step the robots of a process together, in one node")
     add_out(parser, "record the run in this folder, with a rosbag")
-    add("--force", action="store_true", help="run a scenario that was found unstable")
+    add("--force", action="store_true", help="run despite a predicted instability or collision")
     add("--beside", metavar="SCENARIO", help="simulate another scenario, and show it alongside")
     add_namespace(parser)
     add(
@@ -40,19 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="NAMES",
         help="start only these, by commas: robots, source, monitor, or nodes such as r1/agent",
     )
-    add(
-        "--discovery",
-        choices=DISCOVERY,
-        default="localhost",
-        help="how far DDS reaches; environment keeps your own settings (default: localhost)",
-    )
-    add(
-        "--patience",
-        type=positive,
-        default=PATIENCE,
-        metavar="SECONDS",
-        help=f"how long to wait for a node (default: {PATIENCE:g})",
-    )
+    add_reach(parser)
 
 
 def execute(args: argparse.Namespace) -> int:
