@@ -71,6 +71,7 @@ def make_plan(scenario: Scenario, options: Options, folder: Path, *, output: str
         overwrite=options.overwrite,
         patience=options.patience,
         fuse=options.fuse,
+        force=options.force,
     )
     groups = _shared_out(maker, [maker.source(), monitor], scenario, options, copy, clock)
     namespace = absolute_namespace(options.namespace)

@@ -9,6 +9,7 @@ from dsr_swarm.core.arrays import Mask
 from dsr_swarm.core.errors import RunError, listing
 from dsr_swarm.core.network import SOURCE
 from dsr_swarm.core.timing import SAME_CLOCK, SECOND
+from dsr_swarm.ros.monitor.inspection import Inspection
 from dsr_swarm.ros.monitor.subscriptions import Hearing
 from dsr_swarm.ros.nodes.swarm_node import SwarmNode
 from dsr_swarm.scenario.swarm import Swarm
@@ -108,6 +109,7 @@ class WallClock:
         self._node, self._swarm, self._waiting = node, swarm, _Waiting(node, patience)
         self._timeline, self._roster = hearing.timeline, hearing.roster
         self._planned = swarm.stranded(swarm.faults)
+        self._inspection = Inspection(node, swarm, node.topic(), driven=True)
         self.warnings: list[str] = []
 
     def settled(self) -> int:
@@ -136,6 +138,11 @@ class WallClock:
         robots = zip(roster.agents, roster.bodies, strict=True)
         if not self.now() or SOURCE in absent or all(absent & set(nodes) for nodes in robots):
             raise RunError(f"{listing(missing)} never appeared")
+        if seen := roster.sightings():
+            force = node.has_parameter("force") and node.get_parameter("force").value
+            if (overridden := self._inspection.warnings(seen, force=force)) is None:
+                return
+            self.warnings += overridden
         if missing:
             self.warnings.append(f"started without {listing(missing)}")
             node.get_logger().warning(self.warnings[-1])

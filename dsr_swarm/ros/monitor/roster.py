@@ -5,7 +5,10 @@ from dataclasses import asdict
 from itertools import islice
 from typing import Any
 
+import numpy as np
+
 from dsr_swarm.core.network import SOURCE
+from dsr_swarm.core.placement import Sighting
 from dsr_swarm.recording.health import reported_count, reported_links
 from dsr_swarm.ros.topics.diagnostics import STOPPED, WAITING, Health
 from dsr_swarm.scenario.names import ros_name
@@ -16,7 +19,7 @@ class Roster:
     """The latest report of each node that a swarm should have. Names are within its namespace."""
 
     def __init__(self, swarm: Swarm, prefix: str) -> None:
-        self._prefix, self._robots = prefix, swarm.graph.names
+        self._prefix, self._robots, self._axes = prefix, swarm.graph.names, swarm.source.axes
         tokens = [ros_name(name) for name in self._robots]
         self.agents = [f"{token}/agent" for token in tokens]
         self.bodies = [f"{token}/{'base' if swarm.bases else 'plant'}" for token in tokens]
@@ -83,6 +86,17 @@ class Roster:
     def overruns(self) -> int:
         """Return how many ticks all nodes together have missed."""
         return sum(reported_count(self._values(name), "overruns") for name in self.reports)
+
+    def sightings(self) -> dict[int, Sighting]:
+        """Return where the real robots say that they are."""
+        seen = {}
+        for row, values in enumerate(map(self._values, self.bodies)):
+            with suppress(KeyError, ValueError):
+                parts = [np.array(str(values[key]).split(), float) for key in Sighting._fields]
+                whole = [len(part) for part in parts] == [4, self._axes]
+                if whole and np.isfinite(np.hstack(parts)).all():
+                    seen[row] = Sighting(*parts)
+        return seen
 
     def agents_reached(self, ticks: int) -> bool:
         """Return whether every agent has reported after so many ticks."""
