@@ -19,7 +19,7 @@ AXES = ("x", "y", "z")
 
 def combine(coefficients: Sequence[float], state: State) -> Array:
     """Return Σ coefficients[k] · state[k] as a new array."""
-    total: Array = coefficients[0] * state[0]
+    total: Array = state[0] * coefficients[0]
     for k in range(1, len(coefficients)):
         total += coefficients[k] * state[k]
     return total

@@ -20,6 +20,10 @@ def advance(state: State, command: Array, span: Any) -> list[Array]:
     ``span`` is one number, or a column with one for each row.
     """
     order = len(state)
+    if order == 1:
+        moved = command * (span / SECOND)
+        moved += state[0]
+        return [moved]
     steps = (taylor if isinstance(span, int) else taylor.__wrapped__)(order, span)
     advanced = []
     for k in range(order):

@@ -15,7 +15,7 @@ Sink: TypeAlias = Callable[[Trajectory], None]
 Block: TypeAlias = tuple[Trajectory, "Array | None"]
 """Some ticks, and the plants' physical inputs during them if they have their own."""
 
-_BLOCK_VALUES = 100_000
+_BLOCK_VALUES = 200_000
 """How many numbers a block of positions holds: enough to spread overhead, few enough to cache."""
 
 

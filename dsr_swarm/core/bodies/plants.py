@@ -82,11 +82,12 @@ class Plants:
         order = plants[0].order
         self._state = [starts.copy()] + [np.zeros_like(starts) for _ in range(order - 1)]
         self.limits = input_limits(plants)
-        sizes = np.array([plant.noise for plant in plants])
-        width = order * starts.shape[1]
-        self._noise = gaussian_noise(seed, names, sizes, width) if sizes.any() else None
+        kinds, self._noise = _kinds(plants), None
+        if any(plant.noise for plant in kinds):
+            sizes = np.array([plant.noise for plant in plants])
+            self._noise = gaussian_noise(seed, names, sizes, order * starts.shape[1])
         groups: dict[tuple[tuple[float, ...], tuple[float, ...]], list[int]] = {}
-        for row, plant in enumerate(plants):
+        for row, plant in enumerate(() if all(plant.is_chain for plant in kinds) else plants):
             groups.setdefault((plant.numerator, plant.denominator), []).append(row)
         self._internals = [
             _Internal(plants[rows[0]], rows, starts)
@@ -122,8 +123,14 @@ class Plants:
 
 def input_limits(plants: Sequence[Plant]) -> "Array | None":
     """Return the column of the plants' input limits, or None if none has one."""
-    limits = np.array([plant.max_input or np.inf for plant in plants])
-    return limits[:, None] if np.isfinite(limits).any() else None
+    if not any(plant.max_input for plant in _kinds(plants)):
+        return None
+    return np.array([[plant.max_input or np.inf] for plant in plants])
+
+
+def _kinds(plants: Sequence[Plant]) -> Sequence[Plant]:
+    """Return just one plant if all are the same, which spares a large swarm its loops."""
+    return plants[:1] if plants.count(plants[0]) == len(plants) else plants
 
 
 def saturate(command: Array, limits: "Array | None") -> Array:

@@ -99,9 +99,10 @@ class _Controller:
         self._feedback = feedback
 
     def weigh(self, degrees: Array) -> None:
-        self._gain = 1 / compact(degrees)
+        self._gain = None if (degrees == 1).all() else 1 / compact(degrees)
 
     def command(self, stamp: int, state: State, heard: Array) -> Array:
-        heard *= self._gain
+        if self._gain is not None:
+            heard *= self._gain
         heard -= combine(self._feedback, state)
         return heard

@@ -58,11 +58,18 @@ class Bundle:
 
     def update(self, now: int, sent: Sample) -> bool:
         """Use what is due, and return whether any link has come up or gone down."""
-        before = self.up
+        before, arrival = self.up, self.wire.due(now, sent)
         up = before & (now - self._heard_at <= self._timeout)
-        if (arrival := self.wire.due(now, sent)) is not None:
+        if up is True and arrival is not None and arrival.routine and self._reach is None:
+            self._heard_at, self.gap = now, arrival.stamp - self._stamp
+            self._hear(arrival, self.gap)
+            return False
+        if arrival is not None:
             fresh, active = arrival.fresh, arrival.active
-            self._hear(arrival, (fresh > up) | arrival.rewound)
+            returning, gap = (fresh > up) | arrival.rewound, arrival.stamp - self._stamp
+            self._forget(returning)
+            self._hear(arrival, gap)
+            self.gap = pick(returning, 0, pick(fresh, gap, self.gap))
             if self._reach is not None:
                 active = active & self._reach(arrival.state)
             self._heard_at, up = pick(fresh, now, self._heard_at), pick(fresh, active, up)
@@ -80,14 +87,15 @@ class Bundle:
         )
         return LinkHealth(bool(up), received, missed, stale, 0, outages)
 
-    def _hear(self, arrival: Arrival, returning: PerRow) -> None:
+    def _forget(self, returning: PerRow) -> None:
         if returning is True:
             self._listener = self._listen()
         elif returning is not False and returning.any():
             self._listener.forget(returning)
+
+    def _hear(self, arrival: Arrival, gap: PerRow) -> None:
         self.value = self._listener.hear(column(arrival.stamp), arrival.state)
-        gap, self._stamp, self.born = arrival.stamp - self._stamp, arrival.stamp, arrival.born
-        self.gap = pick(returning, 0, pick(arrival.fresh, gap, self.gap))
+        self._stamp, self.born = arrival.stamp, arrival.born
         if self._counting:
             received, missed, stale, outages = self._counts
             unseen = (gap + self._period // 2) // self._period - arrival.taken

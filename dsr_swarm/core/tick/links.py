@@ -15,7 +15,7 @@ from dsr_swarm.core.tick.bundle import Bundle, LinkHealth, Reach
 from dsr_swarm.core.tick.crew import Crew, PerRow, Sample
 from dsr_swarm.core.tick.fans import fan
 from dsr_swarm.core.tick.predict import Predictor
-from dsr_swarm.core.tick.wires import Mailbox, RoughWire, SteadyWire
+from dsr_swarm.core.tick.wires import Mailbox, RoughWire, SteadyMailbox, SteadyWire
 
 Locate: TypeAlias = Callable[[Array, Ints], Array]
 """Takes what some of the crew's ``everyone`` send, and their rows, and says where they are."""
@@ -25,7 +25,7 @@ Locate: TypeAlias = Callable[[Array, Ints], Array]
 class Hearing:
     """How links work in a pipeline.
 
-    ``steady`` promises that every row sends at every tick and is never stopped, which allows a
+    ``steady`` promises that the source and every row send at every tick and is never stopped, which allows a
     fast path. With ``counting``, links keep their health. ``locate`` serves ``network.range``.
     """
 
@@ -35,12 +35,12 @@ class Hearing:
 
 
 class _Tap(NamedTuple):
-    """A bundle of one link, or the source, heard by some rows with a column of weights."""
+    """A bundle of one link, or the source, heard by some rows with a column of weights or 1."""
 
     bundle: Bundle
     sender: str
     rows: Any
-    weights: Array
+    weights: "Array | None"
     cyclic: bool
 
 
@@ -106,7 +106,8 @@ class Links:
             total = self._fan(np.where(inner.up[:, None], signal(inner, self._cyclic), 0.0))
         for bundle, sender, rows, weights, cyclic in self._taps:
             if bundle.up:
-                total[rows] += weights * signal(bundle, None if sender == SOURCE else cyclic)
+                value = signal(bundle, None if sender == SOURCE else cyclic)
+                total[rows] += value if weights is None else weights * value
         return total
 
     def _ones(self, bundle: Bundle) -> Array:
@@ -135,7 +136,7 @@ class Links:
         within = reach and (lambda state: bool(reach(state)[0]))
         bundle = self._bundle(box, self._law.listener, reach=within)
         row = int(self._place[crew.receivers[link]])
-        weight = crew.weights[links, None]
+        weight = _unless_one(crew.weights[links, None])
         return _Tap(bundle, sender, slice(row, row + 1), weight, bool(crew.cyclic[link]))
 
     def _connect_pins(self) -> Iterator[_Tap]:
@@ -150,12 +151,13 @@ class Links:
             bundle = self._bundle(self._mailbox(SOURCE, robot), lambda: _Drive(self._law))
             run = rows[-1] - rows[0] == len(rows) - 1
             where = slice(rows[0], rows[-1] + 1) if run else np.array(rows)
-            yield _Tap(bundle, SOURCE, where, pins[where, None], False)
+            yield _Tap(bundle, SOURCE, where, _unless_one(pins[where, None]), False)
 
     def _mailbox(self, sender: str, robot: str, impaired: Any = None) -> Mailbox:
         crew = self._crew
         faults = [f for f in crew.faults if (f.sender, f.robot) == (sender, robot)]
-        box = Mailbox(self._law.period, crew.network.delays(impaired) if impaired else None, faults)
+        kind = SteadyMailbox if self._hearing.steady and not crew.faults else Mailbox
+        box = kind(self._law.period, crew.network.delays(impaired) if impaired else None, faults)
         self.mailboxes.setdefault(sender, []).append(box)
         return box
 
@@ -171,6 +173,10 @@ class Links:
             return lengths(locate(state[0], senders) - here) <= farthest
 
         return within
+
+
+def _unless_one(weights: Array) -> "Array | None":
+    return None if (weights == 1).all() else weights
 
 
 def _value(bundle: Bundle, cyclic: PerRow) -> Array:

@@ -16,6 +16,8 @@ from dsr_swarm.core.tick.follow import Followers
 from dsr_swarm.core.tick.frames import Framing
 from dsr_swarm.core.tick.links import Hearing
 
+_TROUBLES = "hears nobody", "has failed", "does not hear its own state"
+
 
 class Pilot:
     """Commands the rows of a crew, and stops those that cannot go on.
@@ -42,30 +44,30 @@ class Pilot:
         self._arrived: PerRow = -FOREVER
         self._measured: PerRow = 0
         self._news: PerRow = False
-        self._troubles: dict[str, Mask | None] = {}
+        self._troubles: tuple[Mask | None, ...] = ()
 
     def measure(self, now: int, sample: Sample) -> None:
         """Take the rows' own states, in the world."""
         fresh, self._sample = sample.fresh, sample
+        if fresh is True:
+            self._arrived, self._measured, self._news = now, now - sample.age, True
+            return
         self._arrived = pick(fresh, now, self._arrived)
         self._measured = pick(fresh, now - sample.age, self._measured)
         self._news = self._news | fresh
 
     def command(self, now: int) -> tuple[Array, "Mask | None"]:
         """Return the commands for this tick, and the rows for which they are a stop, if any."""
-        sample, blind = self._sample, self._blind(now)
-        age = now - pick(now - self._arrived > self._timeout, now, self._measured)
+        sample, blind, age = self._sample, None, now - self._measured
+        if (overdue := now - self._arrived > self._timeout) is not False and np.any(overdue):
+            blind, age = self._blind(overdue), pick(overdue, 0, age)
         if self.framing is None:
             command = self._follow_bodies(now, age)
         else:
             command = self.framing.command(now, self._present(sample.state, now, age))
         lost = self.followers.lost(now)
-        self._troubles = {
-            "hears nobody": lost,
-            "has failed": sample.silent,
-            "does not hear its own state": blind,
-        }
-        stopped = either(either(blind, sample.silent), lost)
+        self._troubles = lost, sample.silent, blind
+        stopped = lost if blind is sample.silent else either(either(blind, sample.silent), lost)
         if self.avoidance is not None:
             command = self._avoid(self.avoidance, now, age, command, stopped, blind)
         command = saturate(command, self._crew.limits)
@@ -82,7 +84,7 @@ class Pilot:
         hindered = {} if self.avoidance is None else self.avoidance.reasons()
         return hindered | {
             row: trouble
-            for trouble, rows in self._troubles.items()
+            for trouble, rows in zip(_TROUBLES, self._troubles, strict=False)
             if rows is not None
             for row in np.flatnonzero(rows).tolist()
         }
@@ -110,10 +112,7 @@ class Pilot:
         places = None if self.framing is None else self.framing.places
         return stage.steer(now, sample.state[0], column(age), command, moving, silent, places)
 
-    def _blind(self, now: int) -> "Mask | None":
-        overdue = now - self._arrived > self._timeout
-        if overdue is False or not np.any(overdue):
-            return None
+    def _blind(self, overdue: PerRow) -> Mask:
         if np.all(overdue) and self.framing is None:
             self.followers.restart()
         return np.full(len(self._crew), overdue)
@@ -123,8 +122,10 @@ class Pilot:
         oldest = now - (age if isinstance(age, int) else int(age.max()))
         while len(issued) > 1 and issued[1][0] <= oldest:
             issued.popleft()
+        if oldest >= now:
+            return state
         time, held = now - age, self._zero
-        for start, command in (*issued, (now, held)) if oldest < now else ():
+        for start, command in (*issued, (now, held)):
             if start > oldest:
                 later = pick(start > time, start, time)
                 state, time = advance(state, held, column(later - time)), later

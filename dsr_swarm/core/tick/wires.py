@@ -7,7 +7,8 @@ Times are nanoseconds since the receiver's start. A sender's stamps are on its o
 import heapq
 from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -26,13 +27,16 @@ _DOUBTS = 20
 """So many such stamps in a row are reported."""
 
 
-class Arrival(NamedTuple):
+@dataclass(slots=True)
+class Arrival:
     """The newest message of each link. Only the ``fresh`` ones came at this tick.
 
     ``born`` is when it was measured, as far as the receiver can tell. ``rewound`` marks a sender
-    whose clock has gone back. ``taken`` and ``stale`` count this tick's messages.
+    whose clock has gone back. ``taken`` and ``stale`` count this tick's messages. It is
+    ``routine`` if all links have a fresh message of an active sender whose clock goes on.
     """
 
+    routine: bool
     fresh: PerRow
     stamp: PerRow
     born: PerRow
@@ -103,7 +107,7 @@ class Mailbox:
             self.repeated += stale
             return None
         rewound, self._rewound, self._newest = self._rewound, False, newest[1]
-        return Arrival(True, *newest[1:], rewound, taken, stale)
+        return Arrival(newest[3] and not rewound, True, *newest[1:], rewound, taken, stale)
 
     def _rewinds(self, stamp: int) -> bool:
         self._behind = self._behind + 1 if stamp > self._last_behind else 1
@@ -112,6 +116,16 @@ class Mailbox:
             return False
         self._under_way, self._newest, self._rewound = [], None, True
         return True
+
+
+class SteadyMailbox(Mailbox):
+    """The source's link where one message comes at every tick, and nothing happens to it."""
+
+    def receive(self, now: int, stamp: int, status: Status, state: State, age: int = 0) -> None:
+        self._arrival = Arrival(True, True, stamp, now, True, state)
+
+    def due(self, now: int, sent: Sample) -> Arrival | None:
+        return self._arrival
 
 
 class SteadyWire:
@@ -128,7 +142,7 @@ class SteadyWire:
         state = sent.state
         if self._senders is not None:
             state = [signal.take(self._senders, axis=0) for signal in state]
-        self._under_way.append(Arrival(True, sent.stamp, now, True, state))
+        self._under_way.append(Arrival(True, True, sent.stamp, now, True, state))
         return self._under_way.popleft() if len(self._under_way) > self._ticks else None
 
 
@@ -171,7 +185,7 @@ class RoughWire:
         self._states[:, fresh] = self._sent[slots, :, senders].swapaxes(0, 1)
         self._heard[:, fresh] = self._notes[slots, :, senders].T
         stamp, born, active = self._heard.copy()
-        return Arrival(fresh, stamp, born, active > 0, self._states, stamp < before, *counts)
+        return Arrival(False, fresh, stamp, born, active > 0, self._states, stamp < before, *counts)
 
     def _send(self, tick: int, now: int, sent: Sample) -> None:
         slot, period = tick % self._depth, self._period
