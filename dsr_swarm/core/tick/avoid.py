@@ -79,7 +79,7 @@ class Avoidance:
             np.maximum.at(self._awaited, seen.rows[seen.unheard], seen.others[seen.unheard])
             free = moving & (self._awaited == _NOBODY)
             self._around.survey(seen, free, positions, blurs, errors)
-            wish = self._limited(self._detours.wish(wanted, errors, self._around))
+            wish = self._limited(self._detours.wish(wanted, self._around))
             velocity[free] = self._limited(self._around.limits.allowed(wish, self._braking))[free]
             self._detours.watch(velocity, errors, moving & (norm(velocity - wanted) > 1e-9))
             away[self._around.taken] = 0.0  # nobody need make room for it

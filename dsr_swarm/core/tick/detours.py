@@ -31,7 +31,7 @@ class Detours:
         self._held = np.zeros(rows, dtype=np.int64)
         self._causes = np.full(rows, WALL)
 
-    def wish(self, wanted: Array, errors: Array, around: Surroundings) -> Array:
+    def wish(self, wanted: Array, around: Surroundings) -> Array:
         """Return the velocity to ask for in place of the wanted one."""
         if self._turns.any():
             turns, right = self._turns[:, None], right_of(wanted) * norm(wanted)[:, None]
@@ -45,8 +45,8 @@ class Detours:
             turns, sizes = self._turns[rows], norm(denied[rows])
             steps = _SIDESTEP * sizes * (~fixed & (turns == 0))
             wish[rows] += right_of(denied[rows]) * steps[:, None]
-            shares[rows] = (steps == 0) * ~around.taken[rows] * sizes / norm(wanted[rows])
-            shorter = np.where(dot(right_of(errors[rows, :2]), middles) > 1e-6, -1e-9, 1e-9)
+            shares[rows] = fixed * ~around.taken[rows] * sizes / norm(wanted[rows])
+            shorter = np.where(dot(right_of(wanted[rows, :2]), middles) > 1e-6, -1e-9, 1e-9)
             dead_end = (causes == WALL) & (np.abs(turns) > _DEAD_END)
             self._turns[rows] = np.where(turns == 0, shorter, np.where(dead_end, -turns, turns))
         change = _TURN_RATE * (shares - _PRESSURE) * min(self._period / SECOND, 0.1)

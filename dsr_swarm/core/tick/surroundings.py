@@ -12,6 +12,10 @@ from dsr_swarm.core.tick.fences import WALL, Fences, obstacle_fences, robot_fenc
 from dsr_swarm.core.timing import SECOND
 
 _WALL_GAP = 0.01
+"""A base's guard keeps this many metres from a wall."""
+
+_RESTING = 0.05
+"""A place rests if it moves at less than this share of its robot's top speed."""
 
 
 class Surroundings:
@@ -23,30 +27,34 @@ class Surroundings:
     push: Array
     """The velocity with which each robot backs off, or gives way."""
     taken: Mask
-    """Whose place is too close to something that will not move."""
+    """Whose place rests too close to something that will not move."""
 
     def __init__(self, rules: Avoid, own: Ints, period: int) -> None:
         self._rules, self._own, self._braking = rules, own, rules.braking(period)
         self._speeds, self._creep = rules.speeds[own], rules.creep[own]
         self._steps = self._speeds * period / SECOND
+        self._places = np.zeros((len(own), rules.axes))
         self._crowded = np.ones(len(own), dtype=bool)
 
     def survey(
         self, seen: Sightings, looking: Mask, positions: Array, blurs: Array, errors: Array
     ) -> None:
         """Take what the ``looking`` rows have heard. ``errors`` lead to the robots' places."""
-        rules, far = self._rules, self._speeds * self._braking
+        rules, far, places = self._rules, self._speeds * self._braking, positions + errors
         self._positions, self.push = positions, np.zeros_like(positions)
         self.taken = np.zeros(len(positions), dtype=bool)
         parts = self._among_robots(seen, looking, blurs, errors)
         keep, fixed = rules.safe_distance / 2 + blurs + self._steps, []
         if rules.obstacles is not None:
             fixed.append(obstacle_fences(rules.obstacles, positions, keep, far))
-            rows, places = fixed[0].rows, (positions + errors)[fixed[0].rows]
-            self.taken[rows] |= rules.obstacles.distances(places).min(axis=1) < keep[rows] - THERE
+            rows = fixed[0].rows
+            room = rules.obstacles.distances(places[rows]).min(axis=1)
+            self.taken[rows] |= room < keep[rows] - THERE
+        self.taken &= norm(places - self._places) < _RESTING * self._steps
+        self._places = places
         if rules.arena is not None:
             fixed.append(wall_fences(rules.arena, positions, keep, far))
-            self.taken |= rules.arena.room(positions + errors) < keep - THERE
+            self.taken |= rules.arena.room(places) < keep - THERE
         for part in fixed:
             self._repel(part.rows, part.normals, np.maximum(-part.slack, 0.0) / self._braking)
         self.fences = self.limits = Fences.join(parts + fixed)
