@@ -37,8 +37,8 @@ class Base:
     guard: bool = True
     guard_jump: float = 0.15
     guard_turn: float = 0.5
-    guard_distance: float = 0.2
-    guard_slip: float = 0.5
+    guard_distance: float = 0.15
+    guard_slip: float = 0.4
     guard_dead_band: float = 0.05
     guard_lag: float = 0.5
     guard_acceleration: float | None = None

@@ -17,15 +17,21 @@ from dsr_swarm.core.arrays import Array, Mask, lengths
 from dsr_swarm.core.bodies.bases import Base, Fleet, column
 
 _ARM = 0.15
-_SMOOTHING = 0.2
+_SMOOTHING = 0.15
 """Twists and moves pass through the same filter, with this time constant."""
 
-_ASKEW = math.radians(25)
+_ASKEW = math.radians(20)
 _DRIFT = 0.015
 """How fast a standing robot's pose may wander, in m/s."""
 
-_OFF_AXLE, _VEER = 0.08, 0.5
-"""How far a marker may be from the axle, in metres, and how a robot may veer, in rad/m."""
+_OFF_CENTRE = np.array([0.015, 0.05])
+"""How far a pose may move ahead and aside for each radian, as a marker that is off centre does."""
+
+_URGENCY = 0.1
+"""What a second of hardly making way adds to the evidence, in metres."""
+
+_VEER = 0.4
+"""How far a robot may turn by itself, in rad/m."""
 
 _STUCK = (
     "its pose stands still although it is told to move; check for a jam, motors that are off, a"
@@ -41,6 +47,7 @@ class Following:
         fan = np.array([way for way in itertools.product((-1, 0, 1), repeat=axes) if any(way)])
         self._fan = np.zeros((4, len(fan) + 2))
         self._fan[:axes, :-2], self._fan[3, -2:] = fan.T / lengths(fan), (1, -1)
+        self._swing = _OFF_CENTRE @ np.abs(self._fan[:2]) / _ARM
         self._weights = np.ones((rows, 4))
         self._weights[:, 2], self._weights[:, 3] = fleet.axes == 3, _ARM * fleet.wheeled
         self._distance = column(bases, "guard_distance")
@@ -50,35 +57,52 @@ class Following:
             for name in ("guard_slip", "slowest_lag", "least_acceleration")
         )
         self._sent, self._seen, self._owed, self._made = np.zeros((4, rows, 4))
-        self._most, self._beyond, self._due = np.zeros((3, rows, len(fan) + 2))
+        self._most, self._echo, self._scores = np.zeros((3, rows, len(fan) + 2))
+        self._beyond, self._due, self._streak = np.zeros((3, rows, len(fan) + 2))
         self._tried = np.zeros(rows)
         self._stuck = np.zeros(rows, dtype=bool)
         self.least_speed: Array | None = None
         """A speed above any dead band for the rows that have not stirred, which tells a dead band
         from a frozen pose. It is zero for the others."""
 
-    def judge(
-        self, seconds: float, sent: Array, moved: Array, pace: Array, noise: Array, age: Array
-    ) -> Mask:
-        """Return the rows that fail, given the motion sent and seen over some seconds.
+    def judge(self, seconds: Array, sent: Array, moved: Array, pace: Array, noise: Array) -> Mask:
+        """Return the rows that fail, given the mean twist and the move over some seconds.
 
-        ``pace`` is the twist of the slowest motors, and ``age`` how old a pose may be.
+        ``pace`` is the twist of the slowest motors.
         """
-        share = -math.expm1(-seconds / _SMOOTHING)
-        self._sent += share * (sent * self._weights / seconds - self._sent)
-        self._seen += share * (moved * self._weights / seconds - self._seen)
-        bound = self._bound(seconds)
-        self._beyond = np.maximum(self._beyond + (self._seen @ self._fan - bound) * seconds, 0)
-        self._due = (self._due - np.minimum(bound, 0) * seconds) * (self._beyond > 0)
-        sure = self._beyond - 1.5 * noise[:, None] - np.abs(self._most) * age[:, None]
-        self._scores = sure + 2 * np.minimum(self._due, sure)  # missing motion counts threefold
-        self._stir(seconds, lengths(pace * self._weights), noise)
-        failed: Mask = self._stuck | (self._scores.max(axis=1) > self._distance)
+        seconds = seconds[:, None]
+        share = seconds / (seconds + _SMOOTHING)
+        self._sent += share * (sent * self._weights - self._sent)
+        self._seen += (moved * self._weights - self._seen * seconds) / (seconds + _SMOOTHING)
+        pace, seen = pace * self._weights, self._seen @ self._fan
+        bound = self._bound(seconds, seen, pace)
+        growth = (seen - bound) * seconds
+        self._beyond = np.maximum(self._beyond + growth, 0)
+        sure = self._beyond - 1.5 * noise[:, None]
+        due = -np.minimum(bound, 0) * seconds
+        self._due = (self._due + due) * (self._beyond > 0)
+        self._streak = np.maximum(
+            self._streak + np.sign(seen - bound / 2) * seconds * (due > 0), 0
+        ) * (self._beyond > 0)
+        scores = sure + 2 * np.minimum(self._due, sure) + _URGENCY * self._streak * (sure > 0.005)
+        # One pose may be an outlier, so the evidence must have been there before, and still grow.
+        limit = self._distance[:, None]
+        over = (scores > limit) & (self._scores > limit / 5) & (growth > 0)
+        self._scores = scores
+        self._stir(seconds[:, 0], lengths(pace), noise)
+        failed: Mask = self._stuck | over.any(axis=1)
         return failed
 
     def forget(self, rows: "Mask | list[int]") -> None:
         """Drop the evidence against some rows."""
-        for evidence in (self._beyond, self._due, self._owed, self._made, self._tried):
+        for evidence in (
+            self._beyond,
+            self._due,
+            self._streak,
+            self._owed,
+            self._made,
+            self._tried,
+        ):
             evidence[rows] = 0.0
 
     def reason(self, row: int) -> str:
@@ -109,32 +133,39 @@ class Following:
             " wheel size of its odometry, and base.max_speed"
         )
 
-    def _bound(self, seconds: float) -> Array:
+    def _bound(self, seconds: Array, seen: Array, pace: Array) -> Array:
         """Return the fastest that a healthy robot moves in each direction."""
-        most, dead = self._sent @ self._fan, self._dead[:, None]
-        speed = np.abs(most)
-        speed[:, :-2] = lengths(self._sent[:, :3])[:, None]
-        across = np.sqrt(np.maximum(speed**2 - most**2, 0))
-        most = most * math.cos(_ASKEW) + across * math.sin(_ASKEW)
-        most = np.where(most > 0, most, np.minimum(most + dead / 2, 0) * (speed > dead))
-        fall = (self._most - most) * -np.expm1(-seconds / self._lag)
-        most = self._most = np.maximum(
-            most, self._most - np.minimum(fall, self._acceleration * seconds)
-        )
-        bound: Array = np.where(most < 0, most * (1 - self._slip), most / (1 - self._slip * 0.8))
-        bound += _DRIFT * (most > -_DRIFT)
-        bound[:, :-2] += np.maximum(most[:, -2:].max(axis=1), 0)[:, None] * (_OFF_AXLE / _ARM)
-        bound[:, -2:] += most[:, :-2].max(axis=1)[:, None] * (_VEER * _ARM)
+        slip, alive = self._slip, np.abs(self._sent) > self._dead[:, None]
+        told = self._sent @ self._fan
+        most = np.maximum(told, (self._sent * alive) @ self._fan)
+        self._echo = most + np.maximum(self._echo - most, 0) * np.exp(-seconds / self._lag)
+        slowest = self._most - self._acceleration * seconds
+        reached = seen / np.where(seen > 0, 1 - slip, 1 + slip) + 0.05
+        most = self._most = np.maximum(self._echo, np.minimum(slowest, reached))
+        bound: Array = most + slip * np.abs(most) + _DRIFT * (most > -_DRIFT)
+        aside = np.maximum(_across(self._sent, told), _across(pace, pace @ self._fan))
+        aside = np.minimum(_across(self._seen, seen), (1 + slip) * aside)
+        bound[:, :-2] += math.tan(_ASKEW) * aside
+        bound[:, -2:] += np.abs(self._seen[:, :1]) * (_VEER * _ARM)
+        bound += np.abs(self._seen[:, 3:]) * self._swing
         return bound
 
-    def _stir(self, seconds: float, pace: Array, noise: Array) -> None:
+    def _stir(self, seconds: Array, pace: Array, noise: Array) -> None:
         """Add up what has been sent since the pose last moved at all, however slowly."""
         speed, least = lengths(self._sent), 0.005 + 1.5 * noise
         self._owed += self._sent * (seconds * np.minimum(pace / (speed + 1e-12), 1))[:, None]
-        self._made += self._seen * seconds
+        self._made += self._seen * seconds[:, None]
         stirred = lengths(self._made) > least
         self._owed[stirred] = self._made[stirred] = 0.0
-        overdue = lengths(self._owed) - np.maximum(0.4 * self._distance, 2.5 * least)
+        overdue = lengths(self._owed) - np.maximum(self._distance / 3, 2.5 * least)
         self._tried = (self._tried + seconds * (speed > self._dead)) * (overdue > 0)
-        self._stuck = (overdue > 0.6 * self._distance) & (self._tried > 2 * self._lag[:, 0])
-        self.least_speed = 1.5 * self._dead * (overdue > 0) if overdue.max() > 0 else None
+        self._stuck = (self._tried - 2 * self._lag[:, 0]) * speed > 3 * least
+        self.least_speed = 1.8 * self._dead * (overdue > 0) if overdue.max() > 0 else None
+
+
+def _across(twists: Array, along: Array) -> Array:
+    """Return the speed across each straight direction of the fan."""
+    across: Array = np.sqrt(
+        np.maximum(lengths(twists[:, :3])[:, None] ** 2 - along[:, :-2] ** 2, 0)
+    )
+    return across

@@ -10,6 +10,7 @@ from dsr_swarm.core.bodies.bases import Base, Fleet, column
 from dsr_swarm.core.tick.following import Following
 from dsr_swarm.core.tick.jumps import Jumps
 from dsr_swarm.core.tick.lateness import Lateness
+from dsr_swarm.core.tick.tally import Tally
 from dsr_swarm.core.timing import SECOND
 
 _JUDGE_EVERY = SECOND // 10
@@ -34,9 +35,10 @@ class Guard:
         self._off = (column(bases, "guard") == 0) | np.isinf(column(bases, "max_speed"))
         self._clocks, self._jumps = Lateness(rows, timeout), Jumps(bases, fleet)
         self._following = Following(bases, fleet)
-        self._gaps, self._doubt, self._age = np.zeros((3, rows))
-        self._accepted, self._changed, self._doubted, self._until = np.zeros((4, rows), np.int64)
-        self._twist, self._sent, self._moved = np.zeros((3, rows, 4))
+        self._gaps, self._doubt = np.zeros((2, rows))
+        self._tally = Tally(rows)
+        self._accepted, self._doubted, self._until = np.zeros((3, rows), np.int64)
+        self._twist = np.zeros((rows, 4))
         self._steered = self._judged = self._now = 0
         self._passing: dict[int, str] = {}
         self._lasting: dict[int, str] = {}
@@ -52,8 +54,11 @@ class Guard:
 
     @property
     def poses(self) -> Array:
-        """The last accepted poses, as the odometry gave them."""
-        return self._jumps.poses
+        """The last accepted poses, as the odometry gave them, or what stands in for an outlier."""
+        jumps = self._jumps
+        if not jumps.refused.any():
+            return jumps.poses
+        return np.where(jumps.refused[:, None] > 0, jumps.before, jumps.poses)
 
     @property
     def withheld(self) -> "Array | None":
@@ -67,30 +72,36 @@ class Guard:
         poses = np.where(fresh[:, None], poses, jumps.poses)
         self._gaps += clocks.intervals(now, stamps) * (fresh & jumps.known) / SECOND
         absent = now - self._accepted > self._timeout
-        stepped = jumps.measure(poses, self._gaps)
-        clocks.take(now, fresh, stamps, stepped & ~absent & ~jumps.away)
+        jumps.measure(poses, self._gaps)
+        replayed = fresh & (clocks.passed < 0)
+        if replayed.any():
+            replayed &= jumps.went_back(-clocks.passed / SECOND) & ~absent
+        clocks.take(now, fresh, stamps, replayed)
         late = (clocks.late > self._timeout) & ~self._off
         # Until the run starts, a robot may be carried about and its odometry reset.
         unchecked = self._off | (self._doubt > 1) if now < 0 else self._off
         accepted, moves = jumps.take(fresh & ~late, poses, self._gaps, absent, unchecked)
-        self._moved += moves
+        self._tally.moved(moves, self._gaps * accepted, self._timeout / SECOND)
         self._gaps[accepted], self._accepted[accepted] = 0.0, max(now, 0)
-        self._changed[moves.any(axis=1)] = now
         self._doubt = np.maximum(self._doubt - 0.25 * accepted, 0)
         for row in np.flatnonzero(fresh & ~accepted).tolist():
             self._suspect(now, row, late[row])
+            slow = 0.1 < self._gaps[row] <= self._timeout / SECOND
+            if slow and jumps.refused[row] == 1 and self._doubt[row] == 1 and not late[row]:
+                accepted[row], self._accepted[row] = True, max(now, 0)  # or it would time out
         if jumps.revived:
-            self._lift(jumps.revived)
+            self._lift([row for row in jumps.revived if self._failed[row]])
         self._update(now)
         return accepted
 
     def watch(self, now: int) -> None:
         """Bring ``caught`` up to the present, before the next twists are worked out."""
         self._held = max(now - self._steered, 0) / SECOND
-        self._sent += self._twist * self._held
+        self._tally.sent(self._twist, self._held)
         self._steered = now
         if now < 0:
-            self._moved[:] = 0.0
+            self._tally.take()
+            self._jumps.withheld = None
         elif now // _JUDGE_EVERY > self._judged // _JUDGE_EVERY:
             self._judge(now)
         self._update(now)
@@ -103,7 +114,7 @@ class Guard:
     def release(self, own_frame: Mask) -> dict[int, tuple[Array, Array]]:
         """Lift the lasting faults. Return the poses around each jump of ``own_frame`` rows."""
         jumps, shifts = self._jumps, {}
-        for row in np.flatnonzero(jumps.away & self.caught).tolist():
+        for row in np.flatnonzero((jumps.refused > 0) & self.caught).tolist():
             if own_frame[row]:
                 shifts[row] = jumps.before[row].copy(), jumps.after[row].copy()
             elif not jumps.latest[row].any():  # motion capture has still not found it
@@ -156,13 +167,8 @@ class Guard:
 
     def _judge(self, now: int) -> None:
         following, jumps = self._following, self._jumps
-        seconds, self._judged = (now - self._judged) / SECOND, now
-        age = np.minimum(now - self._changed + self._clocks.late, self._timeout) / SECOND
-        self._age = np.maximum(age, self._age - 0.1 * seconds)
-        failed = following.judge(
-            seconds, self._sent, self._moved, jumps.pace, jumps.noise, self._age
-        )
-        self._sent[:] = self._moved[:] = 0.0
+        self._judged = now
+        failed = following.judge(*self._tally.take(), jumps.pace, jumps.noise)
         excused = self._off | self.caught
         for row in np.flatnonzero(failed & ~excused).tolist():
             self._failed[row], self._lasting[row] = True, following.reason(row) + _THEN
@@ -172,6 +178,6 @@ class Guard:
 
     def _lift(self, rows: list[int]) -> None:
         self._following.forget(rows)
-        self._moved[rows], self._failed[rows] = 0.0, False
+        self._failed[rows] = False
         for row in rows:
             self._lasting.pop(row, None)

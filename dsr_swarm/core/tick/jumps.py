@@ -39,10 +39,10 @@ class Jumps:
         """The part of the corrections that has yet to enter the state."""
         self.pace = np.zeros((rows, 4))
         """The twist that the slowest motors would have reached."""
-        self._twist, self._blind = np.zeros((2, rows, 4))
+        self._twist, self._blind, self._last = np.zeros((3, rows, 4))
         self._unrest, self._speed, self._fastest = np.zeros((3, rows))
-        self.away = np.zeros(rows, dtype=bool)
-        """The rows whose odometry has jumped, and not come back."""
+        self.refused = np.zeros(rows, dtype=np.int64)
+        """How many poses have been refused since the odometry jumped, unless it has come back."""
         self.before, self.after, self.latest = np.zeros((3, rows, 4))
         """Where such a robot was, what its odometry read then, and what it reads now."""
         self.revived: list[int] = []
@@ -58,17 +58,21 @@ class Jumps:
         self._unrest = np.maximum(change, self._unrest + share * (change - self._unrest))
         self._fastest = np.maximum(self._fastest, self._speed + self._unrest)
 
-    def measure(self, poses: Array, gaps: Array) -> Mask:
-        """Return whose pose has stepped, ``gaps`` seconds after the last accepted one."""
+    def measure(self, poses: Array, gaps: Array) -> None:
+        """Compare poses with the last accepted ones, which are ``gaps`` seconds older."""
         self._moves = self._move(self.poses, poses, self._twist[:, 3] * gaps)
         move, ahead = self._moves * self._weights, self.pace * self._weights * 1.4 * gaps[:, None]
         move -= np.minimum(np.maximum(move, np.minimum(ahead, 0)), np.maximum(ahead, 0))
-        self._errors = lengths(move)
+        self._unexplained, self._errors = move, lengths(move)
         self._excess = self._errors - (self._unrest + 0.3 * self._speed) * gaps
         self._small = _LEAST_STEP + 5 * self.noise
-        stepped: Mask = self._excess > self._small
-        self._stepped = stepped
-        return stepped
+        self._stepped = self._excess > self._small
+
+    def went_back(self, seconds: Array) -> Mask:
+        """Return whose measured pose is about where the robot was, some seconds ago."""
+        back = -np.sum(self._moves * self.pace * self._weights**2, axis=1)
+        went: Mask = self._stepped & (back > 0.4 * seconds * self._speed**2) & (self._speed > 0.02)
+        return went
 
     def take(
         self, rows: Mask, poses: Array, gaps: Array, absent: Mask, unchecked: Mask
@@ -77,7 +81,7 @@ class Jumps:
 
         ``absent`` rows have had no accepted pose for long. Any pose fits an ``unchecked`` row.
         """
-        accepted, odd = rows.copy(), self._stepped | absent | self.away | ~self.known
+        accepted, odd = rows.copy(), self._stepped | absent | (self.refused > 0) | ~self.known
         self.revived = []
         if self.withheld is not None:
             self.withheld *= np.exp(-gaps * rows / _FADE)[:, None]
@@ -87,7 +91,8 @@ class Jumps:
             elif not self._fits(row, poses[row], gaps[row], absent[row]):
                 accepted[row] = False
                 self._refuse(row, poses[row], gaps[row])
-        self.away &= ~accepted
+        self.refused[accepted] = 0
+        self._last = np.where(accepted[:, None], self._unexplained, self._last)
         self._count += accepted
         error = np.maximum(np.minimum(self._errors, self._small), self._least_noise)
         self.noise += accepted * (error - self.noise) / np.minimum(self._count, _MEMORY)
@@ -98,7 +103,7 @@ class Jumps:
 
     def settle(self, row: int) -> None:
         """Believe the odometry of a row that has jumped."""
-        self.poses[row], self.away[row], self._fastest[row] = self.latest[row], False, 0.0
+        self.poses[row], self.refused[row], self._fastest[row] = self.latest[row], 0, 0.0
         if self.withheld is not None:
             self.withheld[row] = 0.0
 
@@ -106,7 +111,7 @@ class Jumps:
         weights, limit = self._weights[row], math.hypot(self._limit[row], self._small[row])
         move, blind = self._moves[row] * weights, self._blind[row] * weights
         size, owed = math.hypot(*move), math.hypot(*blind)
-        if self.away[row]:  # only a second jump can undo the first
+        if self.refused[row] > (not (absent or self._stepped[row])):  # only a jump undoes a jump
             leap = self._distance(row, self.before[row], self.after[row])
             if self._distance(row, self.latest[row], pose) < leap / 2:
                 return False
@@ -121,30 +126,34 @@ class Jumps:
         if move @ blind > 0.5 * size * owed and 0.4 * owed < size < 1.3 * owed + _LEAST_STEP:
             self.revived.append(row)
             return True
-        if self._excess[row] > limit:
+        undone = math.hypot(*self._unexplained[row] + self._last[row])
+        if min(self._excess[row], self._excess[row] - self._errors[row] + undone) > limit:
             return False
         self._withhold(row, pose, gap)
         return True
 
     def _is_reset(self, row: int, pose: Array, gap: float) -> bool:
         """Return whether a step ends at zero, as when a driver restarts or a marker is lost."""
-        near = 0.005 + 2 * self.noise[row] + self._speed[row] * min(gap, 0.1)
+        near = 0.002 + 2 * self.noise[row] + self._speed[row] * min(gap, 0.1)
         trusted = self.poses[row] if self.withheld is None else self.poses[row] - self.withheld[row]
         left = min(math.hypot(*trusted[:3]), math.hypot(*self.poses[row, :3]))
-        return bool(math.hypot(*pose[:3]) < near and left > near + self._limit[row] / 4)
+        return bool(math.hypot(*pose[:3]) < near and left > near + self._limit[row] / 2)
 
     def _withhold(self, row: int, pose: Array, gap: float) -> None:
         if self.withheld is None:
             self.withheld = np.zeros_like(self.poses)
         withheld = self.withheld[row] + pose - self._foreseen(row, gap)
         withheld[3] = _wrapped(withheld[3])
-        if math.hypot(*withheld * self._weights[row]) < 1.5 * self._limit[row]:
-            self.withheld[row], self._moves[row] = withheld, self.pace[row] * gap
+        excess = max(math.hypot(*withheld * self._weights[row]) / (2 * self._limit[row]), 1)
+        self.withheld[row] = withheld / excess
+        passed_on = rotated((withheld - self.withheld[row])[None], -pose[3:])[0]
+        self._moves[row] = self.pace[row] * gap + passed_on
 
     def _refuse(self, row: int, pose: Array, gap: float) -> None:
-        if not self.away[row]:
+        if not self.refused[row]:
             self.before[row], self.after[row] = self._foreseen(row, gap), pose
-        self.away[row], self.latest[row] = True, pose
+        self.refused[row] += 1
+        self.latest[row] = pose
 
     def _foreseen(self, row: int, gap: float) -> Array:
         """Return the pose that the twists lead to."""

@@ -3,6 +3,10 @@
 import numpy as np
 
 from dsr_swarm.core.arrays import Ints, Mask
+from dsr_swarm.core.timing import SECOND
+
+_SLACK = SECOND // 20
+"""A stamp that gains more than this on every earlier one means that the clock was set."""
 
 _DRIFT = 200
 """A robot's clock may lose one part in this many."""
@@ -13,25 +17,26 @@ class Lateness:
 
     def __init__(self, rows: int, timeout: int) -> None:
         self._timeout = timeout
-        self.stamps = np.full(rows, -1)
-        self._arrivals = np.full(rows, -1)
-        self.late = np.zeros(rows, dtype=np.int64)
+        self.stamps, self._arrivals = np.full((2, rows), -1)
+        self.late, self._usual = np.zeros((2, rows), dtype=np.int64)
 
     def intervals(self, now: int, stamps: Ints) -> Ints:
-        """Return the time since the last message, by arrival where the clock has been set."""
-        passed, waited = stamps - self.stamps, np.maximum(now - self._arrivals, 0)
-        reset = (passed < 0) | (passed > waited + self.late + self._timeout)
-        intervals: Ints = np.where(reset, waited, passed)
-        return intervals
+        """Return the time since the last message. Where the clock has been set, it is a guess."""
+        self.passed, self._waited = stamps - self.stamps, np.maximum(now - self._arrivals, 0)
+        most = self._waited + self.late + _SLACK
+        passed = np.where(self.passed < 0, np.maximum(self._usual, self._waited), self.passed)
+        self._intervals: Ints = np.minimum(passed, most)
+        return self._intervals
 
-    def take(self, now: int, rows: Mask, stamps: Ints, stepped: Mask) -> None:
-        """Note a message. ``stepped`` says that its pose does not continue the last one.
+    def take(self, now: int, rows: Mask, stamps: Ints, replayed: Mask) -> None:
+        """Note the messages whose intervals were just taken.
 
-        A stamp that goes back means that the clock was set, unless the pose goes back with it.
+        A stamp that goes back means that the clock was set, unless the pose is ``replayed`` too.
         """
-        passed, waited = stamps - self.stamps, now - self._arrivals
-        growth = waited - passed - waited // _DRIFT * (self.late <= self._timeout)
-        counts = rows & (self._arrivals >= 0) & ((passed > 0) | stepped)
+        passed = np.where((self.passed < 0) & ~replayed, self._intervals, self.passed)
+        growth = self._waited - passed - self._waited // _DRIFT * (self.late <= self._timeout)
+        counts = rows & (self._arrivals >= 0)
         self.late = np.maximum(self.late + growth * counts, 0)
+        self._usual = np.where(counts, np.minimum(self._intervals, self._timeout), self._usual)
         self.stamps = np.where(rows, stamps, self.stamps)
         self._arrivals = np.where(rows, now, self._arrivals)
