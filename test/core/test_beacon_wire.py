@@ -155,8 +155,7 @@ def test_no_breach_under_outages_restarts_and_delays(seed):
         [np.nan] * 9,
     ],
 )
-def test_what_is_no_beacon_of_this_swarm_is_counted(numbers):
+def test_what_is_no_beacon_of_this_swarm_is_refused(numbers):
     wire = alone(circle(3), None).wires[0]
-    wire.receive(np.array(numbers, dtype=float))
-    wire.deliver(0)
-    assert wire.invalid == 1
+    assert not wire.receive(np.array(numbers, dtype=float))
+    assert wire.receive(np.array([1.0, 0, 0, 1, 2, 0, 0, 0, 0]))

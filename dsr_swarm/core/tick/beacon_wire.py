@@ -71,16 +71,13 @@ class Wire:
         self._rounds: defaultdict[int, dict[int, _Message]] = defaultdict(dict)
         self._heard: dict[int, _Echo] = {}
         self._now = 0
-        self.invalid = 0
-        """How many messages were not beacons of this swarm."""
 
-    def receive(self, numbers: Array) -> None:
-        """Take a message off the network. Our own are ignored."""
+    def receive(self, numbers: Array) -> bool:
+        """Take a message off the network, our own too. Return whether it is of this swarm."""
         message = self._unpack(numbers)
-        if message is None:
-            self.invalid += 1
-        elif message.robots[0] != self._process:
+        if message is not None and message.robots[0] != self._process:
             self._keep(message)
+        return message is not None
 
     def ready(self) -> bool:
         """Return whether the next tick may run."""
