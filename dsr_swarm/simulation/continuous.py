@@ -43,6 +43,7 @@ def continuous_warnings(swarm: Swarm) -> list[str]:
         "noise": any(plant.noise for plant in plants),
         "faults": bool(swarm.faults),
         "mobile bases": swarm.bases is not None,
+        "avoidance": swarm.avoid is not None,
         "disturbances": bool(swarm.disturbances),
         "frames": swarm.formation is not None,
     }

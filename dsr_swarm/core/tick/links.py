@@ -25,8 +25,9 @@ Locate: TypeAlias = Callable[[Array, Ints], Array]
 class Hearing:
     """How links work in a pipeline.
 
-    ``steady`` promises that the source and every row send at every tick and is never stopped, which allows a
-    fast path. With ``counting``, links keep their health. ``locate`` serves ``network.range``.
+    ``steady`` promises that the source and every row send at every tick and are never stopped,
+    which allows a fast path. With ``counting``, links keep their health. ``locate`` serves
+    ``network.range``.
     """
 
     steady: bool = False

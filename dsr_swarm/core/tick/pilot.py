@@ -107,7 +107,8 @@ class Pilot:
         blind: "Mask | None",
     ) -> Array:
         sample, nobody = self._sample, np.zeros(len(command), dtype=bool)
-        moving, silent = ~(nobody if stopped is None else stopped), either(blind, sample.silent)
+        still, silent = either(stopped, sample.stopped), either(blind, sample.silent)
+        moving = ~(nobody if still is None else still)
         silent = nobody if silent is None else silent
         places = None if self.framing is None else self.framing.places
         return stage.steer(now, sample.state[0], column(age), command, moving, silent, places)

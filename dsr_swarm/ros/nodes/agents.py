@@ -12,6 +12,7 @@ from dsr_swarm.core.tick.pilot import Pilot
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.recording.health import link_values
 from dsr_swarm.recording.joint_state import Codec, Signal
+from dsr_swarm.ros.nodes.beacons import BeaconExchange
 from dsr_swarm.ros.nodes.swarm_node import SwarmNode
 from dsr_swarm.ros.topics.diagnostics import STOPPED, Health
 from dsr_swarm.scenario.names import ros_name
@@ -42,6 +43,8 @@ class Agents:
     def __init__(self, node: SwarmNode, crew: Crew, pilot: Pilot, issue: Issue) -> None:
         self._node, self.crew, self.pilot, self._issue = node, crew, pilot, issue
         self.exchanges: list[Exchange] = []
+        if pilot.avoidance is not None:
+            self.exchanges.append(BeaconExchange(node, pilot.avoidance, self.advance))
         self.tick = 0
         self.reasons: dict[int, str] = {}
         self._boxes = pilot.followers.mailboxes
