@@ -15,12 +15,15 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
 
+from dsr_swarm.analysis.sweep_laws import OwnLaws
 from dsr_swarm.analysis.sweep_plan import Plan, Recipe
 from dsr_swarm.analysis.sweep_table import Row, row_of
 from dsr_swarm.core.errors import InputError, RunError
 from dsr_swarm.scenario.document import Document
 from dsr_swarm.scenario.scenario import Scenario
 from dsr_swarm.simulation.simulate import evaluate
+
+_FORKS = sys.platform == "linux"
 
 _AHEAD = 2_048
 """How many runs a caller's executor is given at once: enough for a cluster's workers."""
@@ -50,13 +53,14 @@ def complete(
         if workers is None or isinstance(workers, int):
             jobs = max(min(workers or _cores(), len(plan) - len(rows)), 1)
             executor, ahead = stack.enter_context(_processes(jobs)), 8 * jobs
+            laws = OwnLaws([], {}) if _FORKS else plan.own_laws()
         else:
-            executor, ahead = workers, _AHEAD
+            executor, ahead, laws = workers, _AHEAD, plan.own_laws()
             stack.callback(lambda: [future.cancel() for future in pending])
         while len(rows) < len(plan):
             try:
                 for number, settings in islice(missing, ahead - len(pending)):
-                    future = executor.submit(partial(_run, make, settings))
+                    future = executor.submit(partial(_run, laws, make, settings))
                     pending[future] = number, settings
                     future.add_done_callback(done.put)
                 future = done.get()
@@ -71,8 +75,9 @@ def complete(
             finished(rows[number])
 
 
-def _run(make: Recipe, settings: Mapping[str, Any]) -> dict[str, Any]:
+def _run(laws: OwnLaws, make: Recipe, settings: Mapping[str, Any]) -> dict[str, Any]:
     """Return one run's result, whatever becomes of it."""
+    laws.install()
     known: dict[str, Any] = {}
     try:
         scenario = make(settings)
@@ -94,7 +99,7 @@ def _processes(jobs: int) -> Iterator[Executor]:
 
     Forked ones start in milliseconds, and know the laws that the caller has registered.
     """
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else None)
+    context = multiprocessing.get_context("fork" if _FORKS else None)
     stop, stopper = context.Pipe(duplex=False)
     with stop, stopper, ProcessPoolExecutor(jobs, context, _enlist, (stop,)) as pool:
         try:

@@ -5,12 +5,13 @@ import json
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from dsr_swarm.analysis.sweep_laws import OwnLaws
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.core.version import VERSION
 from dsr_swarm.scenario.document import parse
@@ -37,6 +38,8 @@ class Plan:
     scenario: dict[str, Any]
     vary: dict[str, list[Any]]
     seeds: list[int]
+    code: str = ""
+    """The fingerprint of any laws of the user's own."""
     version: str = VERSION
 
     @classmethod
@@ -53,7 +56,8 @@ class Plan:
         values = {key: _values(key, given) for key, given in vary.items()}
         if math.prod(map(len, values.values())) * max(count, 1) > RUNS:
             raise InputError(f"the sweep is over the limit of {RUNS:,} runs; split it")
-        return cls(scenario.name, scenario.to_dict(), values, list(range(first, first + count)))
+        plan = cls(scenario.name, scenario.to_dict(), values, list(range(first, first + count)))
+        return replace(plan, code=plan.own_laws().fingerprint())
 
     def __len__(self) -> int:
         return math.prod(map(len, self.vary.values())) * max(len(self.seeds), 1)
@@ -67,6 +71,10 @@ class Plan:
         """Yield the settings of every run."""
         for settings in self.combinations():
             yield from [{**settings, SEED: seed} for seed in self.seeds] or [settings]
+
+    def own_laws(self) -> OwnLaws:
+        """Return the laws of the user's own that its runs may use."""
+        return OwnLaws.named_in([self.scenario["law"], self.vary])
 
     def require_a_valid_run(self, make: Recipe) -> None:
         """Refuse a sweep of which every row would be invalid, as from a misspelt key."""

@@ -117,6 +117,7 @@ def _require_same(folder: Path, held: Plan, plan: Plan) -> None:
         "another scenario": (held.scenario, plan.scenario),
         "other keys or values": (typed(list(map(list, p.vary.items()))) for p in (held, plan)),
         "other seeds": (held.seeds, plan.seeds),
+        "other code for your law": (held.code, plan.code),
         f"dsr_swarm {held.version}": (held.version, plan.version),
     }
     for part, (before, now) in parts.items():

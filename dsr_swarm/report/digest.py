@@ -89,17 +89,14 @@ def _digest(record: Record, depths: Array) -> Digest:
     marks = np.linspace(0, 1, min(_TRACED, len(order))) - 1e-9
     traced = order[np.unique(np.searchsorted(depths[order], marks))]
     drawn = order[np.linspace(0, len(order) - 1, min(DRAWN, len(order))).round().astype(int)]
-    stopped, axes = set(record.metrics.stopped), record.offsets.shape[1]
-    counted = np.array([name not in stopped for name in record.graph.names])
+    counted, axes = _counted(record), record.offsets.shape[1]
     most_frames = min(_FRAME_VALUES // (len(drawn) * axes), _BINS)
     width = (len(traced) + 2) * axes
     time, curves, films = np.empty(0), np.empty((0, 2 * width + axes + 2)), []
     for block in record.blocks():
         time = np.concatenate([time, block.time])
         with np.errstate(all="ignore"):
-            news = _curves(
-                block, offsets_in(block, record.offsets), traced, counted | ~counted.any()
-            )
+            news = _curves(block, offsets_in(block, record.offsets), traced, counted)
         time, curves = thin(time, np.concatenate([curves, news]), _BINS)
         films.append(Film.of(block, record.offsets, drawn))
         films = [_first_of_each_bin(Film.join(films), most_frames)]
@@ -107,6 +104,15 @@ def _digest(record: Record, depths: Array) -> Digest:
     responses, inputs = (part.reshape(len(time), -1, axes) for part in (responses, inputs))
     lines = time, responses, inputs, reference, deviation
     return Digest(depths, order, traced, drawn, *lines, films[0], World.of(record, films[0]))
+
+
+def _counted(record: Record) -> Mask:
+    """Return the robots that the metrics count, which off the wall clock only faults reduce."""
+    stopped = set(record.metrics.stopped)
+    counted = np.array([name not in stopped for name in record.graph.names])
+    if stopped and record.scenario and record.clock != "realtime":
+        counted |= record.scenario.swarm.cohesion().counted
+    return counted if counted.any() else ~counted
 
 
 def thin(time: Array, values: Array, bins: int) -> tuple[Array, Array]:

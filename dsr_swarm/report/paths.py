@@ -25,21 +25,22 @@ def draw(panel: Any, record: Record, digest: Digest) -> None:
     size, pairs = min(36, 1_200 / count), drawing.links(record, digest)
     flat = {"depthshade": False} if axes == 3 else {}
     for moment in _snapshots(film):
-        robots = film.positions[moment]
+        robots, arrow = film.positions[moment], film.arrow(moment, 0.05 * extent)
         panel.plot(*strokes(robots[pairs]), **drawing.thread(count))
         if film.turns:
             ring = {"markersize": 1.4 * size**0.5, "markeredgewidth": 0.6, "fillstyle": "none"}
             panel.plot(*film.places[moment].T, "o", color=SOFT, **ring)
-            panel.plot(*film.arrow(moment, 0.06 * extent).T, color=INK, linewidth=1.2)
+            panel.plot(*arrow.T, color=INK, linewidth=1.2)
         panel.scatter(*robots.T, c=colors, s=size, zorder=3, linewidths=0, **flat)
-        head = robots[np.argmax(robots[:, 1])]
+        marks = np.concatenate([robots, arrow]) if film.turns else robots
+        head = marks[np.argmax(marks[:, 1])]
         panel.text(*head, f"{film.time[moment]:.3g} s\n", size=8, color=SOFT, ha="center")
     stopped = film.positions[-1, drawing.stopped(record, digest, film.time[-1])]
     panel.plot(*stopped.T, "x", color=INK, markersize=size**0.5, zorder=4)
     panel.set(**{f"{axis}label": f"{axis} (m)" for axis in AXES[:axes]})
     if axes == 2:
         drawing.draw_world(panel, digest.world)
-        panel.update_datalim([*box, film.positions.max(axis=(0, 1)) + np.array([0, 0.06 * extent])])
+        panel.update_datalim([*box, film.positions.max(axis=(0, 1)) + np.array([0, 0.1 * extent])])
         panel.margins(0.03)
         panel.set_aspect("equal")
     else:
@@ -79,6 +80,6 @@ def _snapshots(film: Film) -> Ints:
     positions = film.positions
     way = np.append(0.0, np.cumsum(lengths(np.diff(positions.mean(axis=1), axis=0))))
     breadth = float(np.ptp(positions[-1], axis=0).max())
-    count = int(np.clip(way[-1] / max(1.6 * breadth, 1e-9) + 1, 3, _SNAPSHOTS))
+    count = int(np.clip(way[-1] / max(1.8 * breadth, 1e-9) + 1, 3, _SNAPSHOTS))
     inner = np.searchsorted(way, np.linspace(0, way[-1], count)[:-1])
     return np.union1d(inner, [len(positions) - 1])

@@ -45,7 +45,7 @@ def figures(records: Sequence[Record]) -> Markup:
     )
     header = ["", *(record.name for record in records)] if several else []
     stops = any(record.metrics.stopped for record in records)
-    caveat = [note("Δ, the times and the errors leave out robots while they count as stopped.")]
+    caveat = [note("Δ, the times and the errors leave out robots that failed or were cut off.")]
     return tag("div", table(header, rows), *caveat * stops)
 
 
@@ -64,6 +64,7 @@ def verdict(record: Record) -> Markup:
     badges, reasons, warnings = _stability(record)
     if stopped := len(metrics.stopped):
         badges.insert(0, tag("span.badge.bad", f"{stopped:,} of {metrics.robots:,} robots stopped"))
+    warnings = [w for w in warnings if w.removeprefix("predicted: ") not in metrics.warnings]
     notes = (tag("li", warning) for warning in dict.fromkeys([*metrics.warnings, *warnings]))
     parts = tag("p.badges", outcome, *badges), *_stops(metrics), tag("ul.warnings", *notes), reasons
     return tag("div", *parts)

@@ -81,7 +81,7 @@ class Stage:
             lines = np.concatenate([lines, np.stack([spots, self._flat(now[:, :2])], axis=1)])
         self._links.set_data(*strokes(lines))
         if past.turns and self._axes > 1:
-            size = 0.07 * min(self._extent, 4 * self._breadth if self.follows else np.inf)
+            size = 0.05 * min(self._extent, 4 * self._breadth if self.follows else np.inf)
             self._source.set_data(*self._flat(past.arrow(-1, size)).T)
         self._stopped.set_data(*spots[drawing.stopped(record, digest, time)].T)
         awaited = int(past.awaited[-1])
@@ -122,7 +122,7 @@ class Stage:
     def _map(self) -> None:
         drawing.draw_world(self._panel, self._digest.world)
         self._panel.plot(*self._digest.film.reference.T, alpha=0.5, **SOURCE)
-        self._panel.locator_params(nbins=6, steps=[1, 2, 5, 10])
+        self._panel.locator_params(nbins="auto", steps=[1, 2, 5, 10])
         self._panel.xaxis.set_major_formatter("{x:.10g} m")
         self._look_at(self._box)
 

@@ -14,13 +14,13 @@ import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
+from PIL import Image, ImageColor
 
 from dsr_swarm.core.errors import InputError, RunError
 from dsr_swarm.recording.record import Record
 from dsr_swarm.report import drawing
 from dsr_swarm.report.digest import digests
-from dsr_swarm.report.drawing import ACCENT, SOFT, STYLE
+from dsr_swarm.report.drawing import ACCENT, SOFT, STYLE, WARN
 from dsr_swarm.report.stage import Stage, proportion
 from dsr_swarm.simulation.simulate import Run
 
@@ -151,6 +151,7 @@ class _Screen:
 def _gif(path: Path, screen: _Screen, pictures: Iterator[Image.Image]) -> None:
     """Use one palette without dither, so that only what moves differs between pictures."""
     samples = np.concatenate([screen.picture(share * screen.duration) for share in (0.3, 0.7, 1)])
+    samples[:4] = ImageColor.getrgb(WARN)  # a wait may fall between the samples
     palette = Image.fromarray(samples).quantize(_COLORS, method=2)
     colors = np.reshape(palette.getpalette() or [], (-1, 3))
     colors[colors.min(axis=1) >= 248] = 255  # the paper stays white

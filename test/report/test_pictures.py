@@ -7,11 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 from PIL import Image
 from support import ROOT
 from test_read import record
 
-from dsr_swarm import InputError, RunError, animate, load, read, simulate
+from dsr_swarm import InputError, RunError, animate, load, plot, read, simulate
 from dsr_swarm.cli.main import main
 from dsr_swarm.report.digest import digests, record_of
 
@@ -117,3 +118,48 @@ def test_pictures_take_in_near_walls_and_not_far_ones():
     run = swarm(arena={"min": [-3, -900], "max": [900, 3]})
     (digest,) = digests([record_of(run, "")])
     assert digest.world.box == pytest.approx(np.array([[-3, -1], [4, 3]]), abs=0.01)
+
+
+@pytest.fixture(scope="module")
+def door():
+    """A wedge that turns and falls into file before a door, and waits for a failed robot."""
+    route = [{"to": [1, 0], "heading": 0.5, "shape": "file"}]
+    fault = {"robot": "r5", "at": 3, "until": 6}
+    return simulate(load("door", {"source.points": route, "faults": [fault], "duration": 9}))
+
+
+def test_the_error_is_taken_as_the_metrics_take_it(door):
+    stuck = replace(door.metrics, stopped=("r6",), stop_reasons={"r6": "is stuck"})
+    cut = swarm(faults=[{"robot": "r3", "at": 1}])
+    for run in (door, replace(door, metrics=stuck), cut):
+        (digest,) = digests([record_of(run, "")])
+        assert digest.deviation[:, 0].max() == pytest.approx(run.metrics.peak_deviation)
+
+
+def test_a_recording_gives_places_headings_and_waits(tmp_path, door):
+    (digest,) = digests([record_of(read(record(tmp_path, door, "sampled")), "")])
+    film, motion = digest.film, door.trajectory
+    ((start, end, row),) = film.waits()
+    assert (3 < start < 4, 6 < end < 7, door.scenario.robots[row]) == (True, True, "r5")
+    between = film.until(7.025)
+    assert between.places[-1] == pytest.approx(motion.places[140:142, digest.drawn].mean(axis=0))
+    x, y = between.arrow(-1, 1.0)[1] - between.reference[-1]
+    assert np.arctan2(y, x) == pytest.approx(motion.headings[140:142].mean())
+
+
+def test_the_figure_and_the_video_show_obstacles_and_waits(tmp_path, door):
+    figure = plot(door)
+    corners = [
+        path.vertices.min(axis=0).tolist() for path in figure.axes[0].collections[-1].get_paths()
+    ]
+    assert corners == [[3, 0.6], [3, -3]]
+    assert [text.get_text().strip() for text in figure.axes[3].texts] == ["waits for r5"]
+    pyplot.close(figure)
+    with Image.open(animate(door, tmp_path / "a.gif", seconds=0.24)) as gif:
+        assert [shows(gif, frame, (184, 110, 0)) for frame in range(3)] == [False, True, False]
+        assert shows(gif, 0, (169, 178, 193))
+
+
+def shows(gif, frame, color):
+    gif.seek(frame)
+    return bool((np.abs(np.asarray(gif.convert("RGB"), int) - color).max(axis=2) < 16).sum() > 60)

@@ -165,6 +165,27 @@ def test_every_figure_has_a_unit_and_a_meaning(tmp_path, visit):
     assert picture(page, ".deviation") != before
 
 
+def test_obstacles_walls_and_waits_are_drawn(tmp_path, visit):
+    more = {"faults": [{"robot": "r5", "at": 2, "until": 4}], "duration": 6}
+    run = simulate(load("door", more | {"arena": {"min": [-4, -3], "max": [10, 3]}}))
+    page = visit(report(tmp_path, run))
+    spy = """() => {
+      const context = CanvasRenderingContext2D.prototype;
+      window.written = [];
+      context.fillText = words => written.push(words);
+    }"""
+    page.evaluate(spy)
+    page.fill("#time", "600")
+    page.check("#log")
+    assert {"the route waits for r5", "waits for r5"} <= set(page.evaluate("written"))
+    pictures = set()
+    for key in ("description", "obstacles", "arena"):
+        run = replace(run, scenario=run.scenario.replace({key: None}))
+        visit(report(tmp_path, run)).fill("#time", "600")
+        pictures.add(picture(page, ".formation"))
+    assert len(pictures) == 3
+
+
 def tips(page):
     """Return what the first chart says under the pointer, anywhere."""
     script = """canvas => {

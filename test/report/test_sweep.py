@@ -12,13 +12,22 @@ import pytest
 from background import Background, wait_for
 from support import COMMAND
 
-from dsr_swarm import InputError, load, simulate, sweep
+from dsr_swarm import InputError, Law, load, register_law, simulate, sweep
 from dsr_swarm.analysis import sweep as runner
 from dsr_swarm.cli.main import main
+from dsr_swarm.core.laws import LAWS
+from dsr_swarm.scenario.plugins import PLUGINS, load_plugins
 
 SHORT = {"network.rate": 20, "network.loss": 0.2, "duration": 3, "law.kind": "consensus"}
 VARY = {"law.alpha": np.array([3.0, 500, -1]), "source.to": [1, (1, 2)]}
 ALPHAS = {"law.alpha": [1, 2, 3, 4]}
+PLUGIN = """
+from dsr_swarm import Law, register_law
+class Pull(Law):
+    def command(self, robot, heard):
+        return self.gains.alpha * (heard - robot.degree * robot.position)
+register_law("pull", Pull)
+"""
 
 
 def starter(**settings):
@@ -59,14 +68,43 @@ def test_each_row_equals_the_single_run(tmp_path):
     assert (again, pool.runs) == (rows, 0)
 
 
-def test_it_runs_on_dask():
+@pytest.fixture
+def own_laws(monkeypatch):
+    monkeypatch.setenv(PLUGINS, "")
+    before = dict(LAWS)
+    yield
+    LAWS.clear()
+    LAWS.update(before)
+
+
+def test_it_runs_on_dask_with_laws_that_the_workers_lack(tmp_path, own_laws):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     quiet = {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}}
     cluster = distributed.LocalCluster(n_workers=1, **options, **quiet)
+
+    class Push(Law):
+        def command(self, robot, heard):
+            return 2 * self.gains.alpha * (heard - robot.degree * robot.position)
+
+    vary = {"law.kind": ["consensus", "push", "pull"], "law.alpha": VARY["law.alpha"]}
     with cluster, distributed.Client(cluster) as client:
-        rows = sweep(starter(), VARY, executor=client.get_executor())
-    assert rows == sweep(starter(), VARY)
+        register_law("push", Push)
+        (tmp_path / "pull.py").write_text(PLUGIN)
+        load_plugins([tmp_path / "pull.py"])
+        rows = sweep(starter(), vary, executor=client.get_executor())
+    assert [row["status"] for row in rows] == ["finished", "diverged", "invalid"] * 3
+    assert rows == sweep(starter(), vary)
+
+
+def test_an_edited_plugin_is_a_different_sweep(tmp_path, capsys, own_laws):
+    plugin = tmp_path / "pull.py"
+    words = ["sweep", "starter", "--vary=law.kind=pull", f"--plugin={plugin}", f"--out={tmp_path}"]
+    plugin.write_text(PLUGIN)
+    assert main(words) == 0
+    plugin.write_text(PLUGIN.replace("alpha", "alpha / 2"))
+    assert main(words) == 2
+    assert "other code for your law" in capsys.readouterr().err
 
 
 def test_a_varied_key_keeps_its_column():
