@@ -4,10 +4,14 @@ import json
 import os
 import subprocess
 import sys
+import time
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from dsr_swarm import Scenario
+
+WINDOW = 5
 LOCAL = {"law.kind": "dsr_local", "law.tau": None}
 
 
@@ -38,6 +42,19 @@ def children(run: "subprocess.Popen[str]") -> list[int]:
 def cpu_seconds(processes: Iterable[int]) -> float:
     """Return the processor time that some processes have used."""
     return sum(sum(map(int, _stat(pid)[11:13])) for pid in processes) / os.sysconf("SC_CLK_TCK")
+
+
+def cores(processes: list[int]) -> float:
+    """Return how many cores some processes keep busy."""
+    before = cpu_seconds(processes)
+    time.sleep(WINDOW)
+    return (cpu_seconds(processes) - before) / WINDOW
+
+
+def missed_share(scenario: Scenario, figures: Mapping[str, Any]) -> float:
+    """Return the share of their ticks that a run's nodes missed."""
+    ticks = scenario.swarm.ticks * (2 * len(scenario.robots) + 1)
+    return float(figures.get("overruns", ticks) / ticks)
 
 
 def stolen_seconds() -> float:

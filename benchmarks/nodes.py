@@ -10,21 +10,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from hosts import LOCAL, children, cpu_seconds, megabytes, result, start, tree
+from hosts import LOCAL, children, cores, megabytes, result, start, tree
 
 from dsr_swarm import load, simulate
 from dsr_swarm.ros.launching.plan import Options, make_plan
 from dsr_swarm.ros.process.environment import discovery_variables
 
-WARM_UP, WINDOW, TRIALS = 10, 5, 3
+WARM_UP, TRIALS = 10, 3
 ENDLESS = {"duration": 100_000, "source": {"kind": "sine", "amplitude": 1, "frequency": 0.1}}
-
-
-def cores(processes: list[int]) -> float:
-    """Return how many cores some processes keep busy."""
-    before = cpu_seconds(processes)
-    time.sleep(WINDOW)
-    return (cpu_seconds(processes) - before) / WINDOW
 
 
 def real_cores(settings: dict[str, Any]) -> float:

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from hosts import LOCAL, result, start, stolen_seconds, tree
+from hosts import LOCAL, missed_share, result, start, stolen_seconds, tree
 
 from dsr_swarm import load, simulate
 
@@ -18,8 +18,7 @@ def on_the_clock(settings: dict[str, Any]) -> tuple[float, float, float]:
     if figures.get("stopped"):
         deviation = float("inf")
     simulated = simulate(scenario).metrics.deviation or float("nan")
-    ticks = scenario.swarm.ticks * (2 * len(scenario.robots) + 1)
-    return deviation, deviation / simulated, figures.get("overruns", ticks) / ticks
+    return deviation, deviation / simulated, missed_share(scenario, figures)
 
 
 def main() -> None:
