@@ -40,6 +40,32 @@ def test_ctrl_c_ends_every_process_cleanly(start, tmp_path):
     assert json.loads((tmp_path / "out" / "metrics.json").read_text())["status"] == "interrupted"
 
 
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_a_launch_that_is_killed_leaves_nothing_behind(start, tmp_path, number):
+    run = start(*LAUNCH, *LONG, f"out:={tmp_path / 'out'}")
+    wait_for(lambda: recording(tmp_path / "out"))
+    (folder,) = tmp_path.glob("process_0/dsr_swarm_*")
+    run.process.send_signal(number)
+    wait_for(lambda: not folder.exists(), "the temporary folder to go")
+    assert not run.hosts()
+    assert json.loads((tmp_path / "out" / "metrics.json").read_text())["status"] == "interrupted"
+
+
+def test_fused_nodes_inherit_a_plugin(start, tmp_path):
+    (tmp_path / "my law.py").write_text(
+        "from dsr_swarm import Law, register_law\n"
+        "class Plain(Law):\n"
+        "    def command(self, robot, heard):\n"
+        "        return self.gains.alpha * (heard - robot.degree * robot.position)\n"
+        "register_law('plain', Plain)\n"
+    )
+    changes = "set:=law.kind=plain law.alpha=8 duration=3"
+    plugin = f"plugin:={tmp_path / 'my law.py'}"
+    run = start(*LAUNCH, "scenario:=starter", changes, plugin, "fuse:=true").finish()
+    assert re.search(r"settling time +[01]\.\d+ s", run.stdout)
+    assert "fused_r1" in run.stdout
+
+
 def test_a_dead_node_fails_the_launch_with_its_name(start, tmp_path):
     run = start(*LAUNCH, *LONG, f"out:={tmp_path / 'out'}")
     wait_for(lambda: recording(tmp_path / "out"))
