@@ -68,6 +68,8 @@ class Incidents:
 
     def _missed(self, share: float) -> str:
         reports = self._roster.reports
+        if self._node.origin is None:
+            return ""
         ticks = max(self._timeline.done, 100) * len(reports)
         missed = self._roster.overruns() / ticks
         if missed <= share:

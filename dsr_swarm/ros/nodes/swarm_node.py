@@ -148,8 +148,6 @@ class SwarmNode(Node):
             if late and not self.memory.known and first[-1] - first[0] < _RECALL_SECONDS:
                 return
             self.origin = origin
-            if wait:
-                self.memory.origin = origin
             callback(origin)
             if self.memory.get(HALT) and not self.halted:
                 self._halt(True)

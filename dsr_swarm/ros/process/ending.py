@@ -9,18 +9,19 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from dsr_swarm.core.timing import SECOND
+from dsr_swarm.ros.nodes.swarm_node import SwarmNode
 from dsr_swarm.ros.topics import qos
-from dsr_swarm.ros.topics.memory import MEMORY, Memory
-from dsr_swarm.ros.topics.progress import PROGRESS, RESULT, elapsed, follow_progress
+from dsr_swarm.ros.topics.memory import MEMORY
+from dsr_swarm.ros.topics.progress import PROGRESS, RESULT, elapsed, follow_progress, local_origin
 
 
 class Watcher(Node):
-    """Hears the monitor of the swarm in ``namespace``. Agents hear their neighbours only."""
+    """Hears the monitor of the swarm that ``node`` is in. Agents hear their neighbours only."""
 
-    def __init__(self, namespace: str, memory: Memory, *, lockstep: bool, patience: float) -> None:
+    def __init__(self, node: SwarmNode, *, patience: float) -> None:
         super().__init__(
             f"_watcher_{os.getpid()}",
-            namespace=namespace or "/",
+            namespace=node.topic() or "/",
             use_global_arguments=False,
             enable_rosout=False,
             start_parameter_services=False,
@@ -28,9 +29,9 @@ class Watcher(Node):
         self.result: dict[str, Any] | None = None
         self.seconds = 0.0
         """How far the run has got."""
-        self._patience = patience
+        self._node, self._patience, memory = node, patience, node.memory
         # On the wall clock, robots may be switched on long before the monitor.
-        self._heard = time.monotonic() if lockstep else None
+        self._heard = time.monotonic() if node.lockstep else None
         follow_progress(self, PROGRESS, self._progress)
         self.create_subscription(String, RESULT, self._finish, qos.latched(1))
         self._memory, self._told = memory, self.create_publisher(String, MEMORY, qos.latched(1))
@@ -49,6 +50,9 @@ class Watcher(Node):
 
     def _progress(self, message: Any) -> None:
         self._heard, self.seconds = time.monotonic(), max(elapsed(message) or 0, 0) / SECOND
+        node = self._node
+        if self._memory.origin is None and not node.lockstep and node.time.now():
+            self._memory.origin = local_origin(message, node.time.now(), node.period)
 
     def _finish(self, message: Any) -> None:
         try:

@@ -90,9 +90,7 @@ def _spin(
     plan: ProcessPlan, nodes: list[SwarmNode], stopping: Callable[[], bool]
 ) -> dict[str, Any] | None:
     first = nodes[0]
-    watcher = Watcher(
-        first.topic(), first.memory, lockstep=first.lockstep, patience=2 * plan.patience
-    )
+    watcher = Watcher(first, patience=2 * plan.patience)
     over = Future()
 
     def look() -> None:
