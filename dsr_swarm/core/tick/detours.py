@@ -18,6 +18,9 @@ _TURN_RATE, _PRESSURE = 8.0, 0.25
 _FULL_TURN, _DEAD_END = 3.0, 2.0
 """It turns at most so far (rad), and tries the other side if it meets a wall beyond the second."""
 
+_PINNED = SECOND
+"""Pinned for this long, it tries the other side too; going right, it holds out twice as long."""
+
 _PATIENCE = 6 * SECOND
 """A robot that is held back for this long, and gets no nearer to its place, is stuck."""
 
@@ -28,29 +31,30 @@ class Detours:
     def __init__(self, rules: Avoid, rows: int, period: int) -> None:
         self._rules, self._period, self._braking = rules, period, rules.braking(period)
         self._turns, self._progress = np.zeros((2, rows))
-        self._held = np.zeros(rows, dtype=np.int64)
+        self._held, self._pinned = np.zeros((2, rows), dtype=np.int64)
         self._causes = np.full(rows, WALL)
 
     def wish(self, wanted: Array, around: Surroundings) -> Array:
         """Return the velocity to ask for in place of the wanted one."""
+        turned = wanted
         if self._turns.any():
             turns, right = self._turns[:, None], right_of(wanted) * norm(wanted)[:, None]
-            wanted = wanted * np.cos(turns) + right * np.sin(turns)
-        wish = around.fences.allowed(wanted, self._braking)
-        denied, shares = wanted - wish, np.zeros(len(wish))
+            turned = wanted * np.cos(turns) + right * np.sin(turns)
+        wish = around.fences.allowed(turned, self._braking)
+        denied, shares = turned - wish, np.zeros(len(wish))
         rows = np.flatnonzero(norm(denied) > 1e-9)
         if len(rows):
-            causes = self._causes[rows] = around.fences.culprits(wanted, self._braking)[rows]
+            causes = self._causes[rows] = around.fences.culprits(turned, self._braking)[rows]
             fixed, middles = around.fixed(rows, causes)
             turns, sizes = self._turns[rows], norm(denied[rows])
             steps = _SIDESTEP * sizes * (~fixed & (turns == 0))
             wish[rows] += right_of(denied[rows]) * steps[:, None]
-            shares[rows] = fixed * ~around.taken[rows] * sizes / norm(wanted[rows])
+            in_the_way = fixed & ~around.taken[rows] & (dot(denied, wanted)[rows] > -1e-9)
+            shares[rows] = in_the_way * sizes / norm(wanted[rows])
             shorter = np.where(dot(right_of(wanted[rows, :2]), middles) > 1e-6, -1e-9, 1e-9)
             dead_end = (causes == WALL) & (np.abs(turns) > _DEAD_END)
             self._turns[rows] = np.where(turns == 0, shorter, np.where(dead_end, -turns, turns))
-        change = _TURN_RATE * (shares - _PRESSURE) * min(self._period / SECOND, 0.1)
-        self._turns = np.sign(self._turns) * np.clip(np.abs(self._turns) + change, 0, _FULL_TURN)
+        self._turn(shares, norm(wish) < _PRESSURE * norm(wanted))
         return wish + around.push
 
     def watch(self, velocity: Array, errors: Array, hindered: Mask) -> None:
@@ -65,6 +69,14 @@ class Detours:
         """Return for each row that is stuck what blocked it last."""
         rows = np.flatnonzero(self._held >= _PATIENCE).tolist()
         return {row: self._name(int(self._causes[row])) for row in rows}
+
+    def _turn(self, shares: Array, pinned: Mask) -> None:
+        """Turn further, or back, for the share of each robot's speed that a fixed thing denies."""
+        self._pinned = (self._pinned + self._period) * pinned
+        weary = self._pinned > _PINNED * np.where(self._turns > 0, 2, 1)
+        self._pinned[weary], sides = 0, np.sign(self._turns) * np.where(weary, -1, 1)
+        change = _TURN_RATE * (shares - _PRESSURE) * min(self._period / SECOND, 0.1)
+        self._turns = sides * np.clip(np.abs(self._turns) + change, 0.0, _FULL_TURN)
 
     def _name(self, cause: int) -> str:
         if cause == WALL:
