@@ -20,4 +20,4 @@ source:
     - {heading: 1.5708}
     - {shape: line}
 network: {rate: 20, latency: 0.1, jitter: 0.05, loss: 0.1}
-duration: 45
+duration: 48

@@ -14,4 +14,4 @@ source:
     - {to: [4, 4]}
     - {to: [1, 6]}
 network: {rate: 20}
-duration: 60
+duration: 65

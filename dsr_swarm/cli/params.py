@@ -29,7 +29,8 @@ def execute(args: argparse.Namespace) -> int:
         "scenario": args.out / "params_scenario.yaml",
     }
     maker = NodeMaker(scenario, clock=args.clock, use_sim_time=False)
-    nodes = [maker.source(), maker.monitor(scenario=str(files["scenario"].absolute()))]
+    copy = str(files["scenario"].absolute())
+    nodes = [maker.source(copy), maker.monitor(scenario=copy)]
     nodes += [node for row in range(len(scenario.robots)) for node in maker.robot(row, None)]
     claim_folder(args.out, overwrite=args.overwrite, parts=[path.name for path in files.values()])
     write_file(files["parameters"], parameter_file(nodes, namespace))

@@ -52,6 +52,12 @@ def parse(data: bytes) -> JointState:
     return JointState(stamp, frame, names, [reader.take("d", *reader.take("I")) for _ in range(3)])
 
 
+def stamp_of(data: bytes) -> int:
+    """Return the stamp of one of the nodes' own messages."""
+    seconds, rest = (int.from_bytes(data[at : at + 4], "little") for at in (4, 8))
+    return seconds * SECOND + rest
+
+
 class Codec:
     """Writes and reads one kind of signal, of ``axes`` axes and ``depth`` derivatives from zero.
 

@@ -107,6 +107,10 @@ class Swarm:
         avoiding = spec.formation is not None and spec.formation.avoid
         return replace(swarm, avoid=build_avoid(swarm)) if avoiding else swarm
 
+    def steerable(self, live: bool) -> "Swarm":
+        """Return the swarm for nodes. With ``live``, its frames can take every known shape."""
+        return replace(self, formation=self.formation.live()) if live and self.formation else self
+
     def cohesion(self) -> Cohesion:
         """Return fresh metrics, which leave out the robots that faults stop for good."""
         end = self.ticks * self.period

@@ -7,7 +7,7 @@ from dsr_swarm import InputError, load, simulate
 from dsr_swarm.core.arrays import lengths
 
 QUIET = {"base.noise": 0, "network": {"rate": 20}}
-SHORT = {"source.points": [{"to": [1, 0], "heading": 0.4, "scale": 1.2}], "duration": 11}
+SHORT = {"source.points": [{"to": [1, 0], "heading": 0.4, "scale": 1.2}], "duration": 12}
 LEASHED = {"formation.leash": 0.4, "source.points": [{"to": [4, 0]}]}
 
 
@@ -100,7 +100,7 @@ def test_a_round_trip_that_never_left_has_not_arrived():
     points = [{"wait": 5}, {"to": [1, 0]}, {"to": [0, 0]}]
     metrics = run(QUIET, {"source.points": points, "duration": 2}).metrics
     assert (metrics.arrival_time, metrics.settling_time) == (None, None)
-    assert "14 s of its route left" in metrics.warnings[0]
+    assert "16 s of its route left" in metrics.warnings[0]
 
 
 def test_scattered_robots_take_the_nearest_places_and_form_up_in_step():

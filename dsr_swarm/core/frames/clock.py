@@ -33,6 +33,10 @@ class RouteClock:
         """From 0 while the route waits to 1 at its full pace."""
         return float(self._rates[-1])
 
+    def resume(self, now: int, time: float) -> None:
+        """Start from rest at ``now`` nanoseconds, with ``time`` seconds of the route done."""
+        self._now, self._lost, self._rates = now, now / SECOND - time, 0 * self._rates
+
     def advance(self, now: int, wanted: float) -> None:
         """Go on to ``now`` nanoseconds, at a rate that has been ``wanted`` since the last call."""
         span, self._now = (now - self._now) / SECOND, now

@@ -9,7 +9,6 @@ import numpy as np
 from dsr_swarm.core.arrays import Array
 from dsr_swarm.core.frames.clock import RouteClock
 from dsr_swarm.core.frames.formation import Formation
-from dsr_swarm.core.frames.places import WEIGHTS
 from dsr_swarm.core.frames.route import Point, Route
 from dsr_swarm.core.sources.base import Source
 
@@ -33,7 +32,7 @@ class Conductor:
 
     def __init__(self, source: Source, formation: Formation, order: int) -> None:
         self.source, self._formation, self._order = source, formation, order
-        self._travel = isinstance(source, Route) and source.travel
+        self.travel = isinstance(source, Route) and source.travel
         self.clock = RouteClock(order, formation.pace.inertia)
         self._wanted, self._awaited = 1.0, NOBODY
 
@@ -44,6 +43,18 @@ class Conductor:
         remaining = max(end - self.clock.time, 0.0)
         moving = remaining or not isinstance(self.source, Route)
         return Progress(self.clock.rate, self._awaited if moving else NOBODY, remaining)
+
+    @property
+    def present(self) -> Array:
+        """The frame now."""
+        frame: Array = self._planned()[0]
+        return frame
+
+    @property
+    def shape(self) -> str:
+        """The name of the shape that the formation has, or is changing to."""
+        asked = next((point.shape for point in self._left()[:1]), None)
+        return asked or self._formation.shapes.names[self._entry()]
 
     def frame(self, now: int) -> Array:
         """Go on to ``now`` nanoseconds of the run, and return ``(order + 1, width)`` numbers."""
@@ -57,7 +68,10 @@ class Conductor:
         """
         leash = self._formation.leash
         wanted = 1.0 if leash is None else min(max(2 * (1 - distance / leash), 0.0), 1.0)
-        self._wanted, self._awaited = wanted * (not halted), robot if wanted < 1 else NOBODY
+        self._wanted, self._awaited = (
+            wanted * (not halted),
+            robot if wanted < 1 and not halted else NOBODY,
+        )
 
     def route(self, points: Sequence[Point]) -> Route:
         """Return the route that takes over smoothly from now on. Set ``source`` to follow it.
@@ -66,11 +80,8 @@ class Conductor:
         """
         if shape := next((point.shape for point in self._left()[:1]), None):
             points = [replace(points[0], shape=points[0].shape or shape), *points[1:]]
-        formation, source, time = self._formation, self.source, self.clock.time
+        source, time, ramp = self.source, self.clock.time, self._formation.pace.ramp
         frame, velocity = self._planned()[:2]
-        ramp, entry = formation.pace.ramp, 0
-        if isinstance(source, Route):
-            entry = source.stage(time)[1]
         if self.clock.rate < _AT_REST:
             lead = np.array([time]), frame[None]
         elif isinstance(source, Route):
@@ -78,7 +89,7 @@ class Conductor:
             lead = times, np.pad(frames, ((0, 0), (0, len(frame) - frames.shape[1])))
         else:
             lead = np.array([time - ramp, time]), frame + np.outer([-ramp, ramp], velocity / 2)
-        return self._from(lead, entry, points)
+        return self.following(lead, self._entry(), points)
 
     def reshaped(self, shape: str) -> Route:
         """Return the route that changes shape now, and then goes on with what is left."""
@@ -86,20 +97,19 @@ class Conductor:
         left[:1] = [replace(point, shape=None) for point in left[:1]]
         return self.route([Point(shape=shape, through=True), *left])
 
-    def resumed(self, frame: Array, points: Sequence[Point]) -> Route:
-        """Return the route that starts from rest in a frame which the robots already have."""
-        entry = int(frame[self.source.axes + WEIGHTS :].argmax())
-        return self._from((np.array([self.clock.time]), frame[None]), entry, points)
+    def following(self, lead: tuple[Array, Array], entry: int, points: Sequence[Point]) -> Route:
+        """Return the route along some points after a lead, as :class:`Route` takes them."""
+        shapes, pace = self._formation.shapes, self._formation.pace
+        return Route(points, shapes, pace, travel=self.travel, lead=lead, entry=entry)
+
+    def _entry(self) -> int:
+        return self.source.stage(self.clock.time)[1] if isinstance(self.source, Route) else 0
 
     def _left(self) -> list[Point]:
         source = self.source
         if isinstance(source, Route):
             return list(source.points[source.stage(self.clock.time)[0] :])
         return [] if source.final is None else [Point(to=source.final.tolist())]
-
-    def _from(self, lead: tuple[Array, Array], entry: int, points: Sequence[Point]) -> Route:
-        shapes, pace = self._formation.shapes, self._formation.pace
-        return Route(points, shapes, pace, travel=self._travel, lead=lead, entry=entry)
 
     def _planned(self) -> Array:
         return self._formation.planned(self.source, np.array([self.clock.time]), self._order)[:, 0]

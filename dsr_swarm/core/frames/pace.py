@@ -16,7 +16,7 @@ _SPEED = 0.5
 """The speed in m/s of robots that have no limit."""
 
 _TURN_RATE = 1.0
-_RAMP = 3.0
+_RAMP = 4.0
 """The least time in which the speed changes. Each hop lags in proportion to the acceleration."""
 
 _SHARE = 0.8

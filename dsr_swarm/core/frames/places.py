@@ -63,7 +63,7 @@ class OwnPlaces:
         axes = self._axes
         columns = [np.ascontiguousarray(frame.T) for frame in frames]
         blends = [np.einsum("sr,asr->ar", c[axes + WEIGHTS :], self._table) for c in columns]
-        offsets = _product([c[axes + SCALE] for c in columns], blends)
+        offsets = product([c[axes + SCALE] for c in columns], blends)
         if axes > 1:
             _turn(offsets, [c[axes + HEADING] for c in columns])
         return [(offset + c[:axes]).T for offset, c in zip(offsets, columns, strict=True)]
@@ -80,7 +80,7 @@ def _turn(offsets: list[Array], heading: Sequence[Array]) -> None:
     level = [offset[:2] for offset in offsets]
     for offset in offsets:  # R⁽ᵏ⁾ by the rule (R v)' = R (v' + heading' · J v)
         x, y = level[0]
-        swept = _product(heading[1:], level[:-1])
+        swept = product(heading[1:], level[:-1])
         level = [
             np.array([value[0] - part[1], value[1] + part[0]])
             for value, part in zip(level[1:], swept, strict=True)
@@ -88,7 +88,7 @@ def _turn(offsets: list[Array], heading: Sequence[Array]) -> None:
         offset[0], offset[1] = cos * x - sin * y, sin * x + cos * y
 
 
-def _product(one: Sequence[Array], other: Sequence[Array]) -> list[Array]:
+def product(one: State, other: State) -> list[Array]:
     """Return a product and its derivatives from those of its factors, by Leibniz's rule."""
     products = []
     for k in range(len(other)):

@@ -42,7 +42,7 @@ class Route(Source):
 
     >>> shapes = Shapes({}, np.array([[[0.0, 0.0], [-2.0, 0.0]]]))
     >>> Route([Point(to=[5, 0]), Point(heading=1.0)], shapes, Pace(speed=0.5)).duration
-    20.0
+    22.0
     """
 
     def __init__(
@@ -58,6 +58,7 @@ class Route(Source):
         self.points, self.shapes, self.pace, self.travel = tuple(points), shapes, pace, travel
         self.axes = axes = shapes.table.shape[2]
         lead = lead or (np.zeros(1), first_frame(axes, len(shapes.names))[None])
+        self.lead, self.entry = lead, entry
         times, frames = lead[0].tolist(), list(lead[1])
         self._stages = [(times[-1], 0, entry)]
         """From when it is on the way to which point, and to which entry of the shapes."""
@@ -75,7 +76,7 @@ class Route(Source):
             if point.wait > 1e-6:
                 times.append(times[-1] + point.wait)
                 frames.append(frames[-1])
-        self._stages.append((times[-1], len(points), entry))
+        self._stages.append((max(times[-1], self.duration), len(points), entry))
         self.glide = Glide(np.array(times), np.array(frames), pace.ramp)
         self.last: Array = frames[-1]
         """The frame in which it ends."""

@@ -36,6 +36,8 @@ class Framing:
         self._frame: State = [first] + [self._input] * (crew.law.order - 1)
         self.next = Sample(self._frame, 0)
         """The frames for the coming tick, which is what neighbours hear."""
+        self.placed = True
+        """False keeps the robots still, while their frames are not known to be the run's."""
 
     def adopt(self, now: int, frame: State) -> None:
         """Give every row a frame that others have, from which the robots ease to their places."""
@@ -54,17 +56,17 @@ class Framing:
         if (deaf := self._followers.deaf) is not None:
             frame = [frame[0], *(np.where(deaf[:, None], 0.0, rate) for rate in frame[1:])]
         self._time, self._frame, self._position = now, frame, state[0]
-        self._place = self._places_of([*frame, self._input])
-        self.places = self._place[0]
+        place = self._places_of([*frame, self._input])
+        self.places = place[0]
         if self._joining:
-            self._ease.hold(now, np.ones(self._rows, dtype=bool), state[0], self._place)
-            self._joining = deaf is not None
-        target = self._ease.target(now, self._place)
+            self._ease.hold(now, np.ones(self._rows, dtype=bool), state[0], self.places)
+            self._joining = False
+        target = self._ease.target(now, place)
         command = np.array(target[-1], order="C")
         for gain, wanted, measured in zip(self._gains, target, state, strict=False):
             command += gain * (wanted - measured)
-        if deaf is not None:
-            command[deaf] = 0.0
+        if deaf is not None or not self.placed:
+            command[deaf if self.placed else ...] = 0.0
         return command
 
     def finish(
@@ -72,7 +74,7 @@ class Framing:
     ) -> None:
         """Take the rows that stand still, have failed or are stuck, and work out what to send."""
         if stopped is not None:
-            self._ease.hold(now, stopped, self._position, self._place)
+            self._ease.hold(now, stopped, self._position, self.places)
         frame, lost = advance(self._frame, self._input, self._period), self._followers.lost(now)
         self.next = Sample(frame, now + self._period, stopped=lost, silent=silent)
         if self.leash is not None:

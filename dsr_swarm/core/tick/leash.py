@@ -28,6 +28,10 @@ class Reports:
         self._reports = np.column_stack([np.zeros(len(numbers)), numbers])
         self._heard_at = np.zeros(len(numbers), dtype=np.int64)
 
+    def expect(self, now: int) -> None:
+        """Count everybody's silence from ``now``, for one who has only begun to listen."""
+        self._heard_at[:] = now
+
     def take(self, now: int, rows: slice, reports: Array, fresh: PerRow = True) -> None:
         """Keep those reports for some rows that are ``fresh``."""
         np.copyto(self._reports[rows], reports, where=column(fresh))
@@ -74,6 +78,9 @@ class Leash:
     ) -> None:
         """Take the rows' own distances. A stopped row counts as a silent one does."""
         tether, sent = self._tether, self.next._replace(stamp=now)
+        if not self.next.stamp:  # the first tick, which is late in the run after a restart
+            self._reports.expect(now)
+            self._moved_at[:] = now
         for rows, wire in self._wires:
             if (arrival := wire.due(now, sent)) is not None:
                 self._reports.take(now, rows, arrival.state[0], arrival.fresh)

@@ -5,21 +5,25 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
+import numpy as np
+
 from dsr_swarm.core.network import Fault
 from dsr_swarm.core.timing import SECOND
+from dsr_swarm.ros.nodes.frame_settings import frame_parameters
 from dsr_swarm.ros.nodes.settings import WINDOW, dotted
 from dsr_swarm.ros.process.contents import NodePlan
 from dsr_swarm.scenario.crews import cyclic_links
 from dsr_swarm.scenario.document import dump
 from dsr_swarm.scenario.names import ros_name
 from dsr_swarm.scenario.scenario import Scenario
+from dsr_swarm.scenario.shares import share_of
 
 
 class NodeMaker:
     """Makes the plans of a scenario's nodes."""
 
     def __init__(self, scenario: Scenario, *, clock: str, use_sim_time: bool) -> None:
-        self._swarm, self._data = scenario.swarm, scenario.to_dict()
+        self._swarm, self._data = scenario.swarm.steerable(clock != "lockstep"), scenario.to_dict()
         network, graph, cyclic = self._data["network"], self._swarm.graph, cyclic_links(self._swarm)
         self._on_cycle = set(
             zip(*(ends[cyclic].tolist() for ends in (graph.senders, graph.receivers)), strict=True)
@@ -37,14 +41,15 @@ class NodeMaker:
         if clock == "lockstep":  # a robot can be a tick ahead of the one it hears
             self._common["history"] = 2 * WINDOW + int(self._swarm.graph.hops().max())
 
-    def source(self) -> NodePlan:
-        """Return the source."""
+    def source(self, scenario: str) -> NodePlan:
+        """Return the source. With frames, it reads the scenario for itself."""
         text, order = dump(self._data["source"]), self._swarm.law.order
         swarm = self._swarm
         return self._node(
             "source",
             "",
             source=text,
+            scenario=scenario if swarm.formation else None,
             order=order,
             wait_for_start=True,
             robots=list(swarm.graph.names),
@@ -79,11 +84,13 @@ class NodeMaker:
     def _agent(self, row: int) -> NodePlan:
         swarm = self._swarm
         name, heard = swarm.graph.names[row], swarm.graph.row(row)
+        share = share_of(swarm, np.array([row]), np.array([j for j, _ in heard], dtype=np.int64))
         return self._node(
             "agent",
             name,
             law=self._data["law"] | self._own(name).get("law", {}),
             avoid=self._avoid,
+            frames=share and frame_parameters(share),
             on_cycle=[swarm.graph.names[j] for j, _ in heard if (j, row) in self._on_cycle],
             order=swarm.law.order,
             max_input=swarm.plants[row].max_input,

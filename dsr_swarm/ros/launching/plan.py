@@ -73,7 +73,7 @@ def make_plan(scenario: Scenario, options: Options, folder: Path, *, output: str
         fuse=options.fuse,
         force=options.force,
     )
-    groups = _shared_out(maker, [maker.source(), monitor], scenario, options, copy, clock)
+    groups = _shared_out(maker, [maker.source(str(copy)), monitor], scenario, options, copy, clock)
     namespace = absolute_namespace(options.namespace)
     if options.out is not None and not any(monitor in nodes for nodes in groups.values()):
         raise InputError("out: the monitor records the run; give out where the monitor runs")

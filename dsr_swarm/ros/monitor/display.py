@@ -21,14 +21,16 @@ _ROBOT_SIZE = 0.25
 class Live:
     """Shows the latest tick, and logs when robots first come closer than is safe."""
 
-    def __init__(self, node: SwarmNode, swarm: Swarm, cohesion: Cohesion) -> None:
+    def __init__(
+        self, node: SwarmNode, swarm: Swarm, cohesion: Cohesion, frame: str | None
+    ) -> None:
         self._node, self._cohesion = node, cohesion
         names = ["formation_error", "tracking_error"] + ["separation"] * bool(cohesion.separation)
         self._metrics = {
             name: node.create_publisher(Float64, f"metrics/{name}", qos.reliable(10))
             for name in names
         }
-        self._drawing = Markers(swarm.graph, _ROBOT_SIZE)
+        self._drawing = Markers(swarm, _ROBOT_SIZE, frame or "map")
         self._markers = node.create_publisher(MarkerArray, "markers", qos.reliable(1))
         self._values: dict[str, float] = {}
         self._too_close = ""
@@ -44,7 +46,7 @@ class Live:
             self._metrics[name].publish(Float64(data=value))
         if self._markers.get_subscription_count():
             stopped = ~cohesion.counted
-            self._markers.publish(self._drawing.draw(positions, block.reference[-1], stopped))
+            self._markers.publish(self._drawing.draw(block[-1:], stopped))
 
     def health(self) -> Health:
         """Return the monitor's report."""

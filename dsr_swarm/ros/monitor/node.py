@@ -39,7 +39,7 @@ class Monitor(SwarmNode):
 
     def set_up(self, settings: MonitorSettings) -> None:
         scenario = load(settings.scenario)
-        swarm = self._run = scenario.swarm
+        swarm = self._run = scenario.swarm.steerable(not self.lockstep)
         self.period, self.network = swarm.period, swarm.network
         self._recorder = bag = None
         if settings.out:
@@ -52,7 +52,7 @@ class Monitor(SwarmNode):
         self._incidents = Incidents(self, swarm, self._hearing)
         pacing = Lockstep if self.lockstep else WallClock
         self._pacing: Pacing = pacing(self, swarm, self._hearing, settings.patience)
-        self._live = Live(self, swarm, self._cohesion)
+        self._live = Live(self, swarm, self._cohesion, scenario.spec.frame)
         self._latest: Trajectory | None = None
         self._watches, self._closed = 0, False
         self._progress = self.create_publisher(TimeReference, PROGRESS, qos.reliable(1))
@@ -99,7 +99,11 @@ class Monitor(SwarmNode):
 
     def _measure(self) -> None:
         timeline = self._hearing.timeline
+        last, formation = timeline.last, self._run.formation
         if (block := timeline.take(self._pacing.settled())) is not None:
+            if formation and timeline.last is not None and np.any(timeline.last != last):
+                places = formation.places(timeline.last[None])[0]
+                self._cohesion.retarget(places, float(lengths(places - timeline.positions).max()))
             self._count_moving_robots()
             block = block[: self._cohesion.add(block)]
             self._latest = block if len(block) else self._latest

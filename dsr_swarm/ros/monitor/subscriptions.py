@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
+from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
 from dsr_swarm.core.arrays import Array, Ints
 from dsr_swarm.core.network import Status
 from dsr_swarm.recording import schemas
-from dsr_swarm.recording.joint_state import TYPE, Codec
+from dsr_swarm.recording.frames import FRAME, LEASH, ROUTE, route_names
+from dsr_swarm.recording.joint_state import TYPE, Codec, stamp_of
 from dsr_swarm.ros.monitor.roster import Roster
 from dsr_swarm.ros.monitor.timeline import ShareTrack, Timeline, Track
 from dsr_swarm.ros.nodes.swarm_node import SwarmNode
@@ -27,6 +29,16 @@ _DEPTH = 256
 
 _SHARES = 32
 """How many fused nodes the queue of ``shares`` has room for."""
+
+
+def _frame_topics(node: SwarmNode, swarm: Swarm, *, fuse: bool) -> list[str]:
+    """Return the topics of a formation with frames that are only recorded."""
+    if swarm.formation is None:
+        return []
+    kinds = [FRAME] if swarm.formation.leash is None else [FRAME, LEASH]
+    robots = [] if fuse else map(ros_name, swarm.graph.names)
+    theirs = (node.topic(robot, kind) for robot in robots for kind in kinds)
+    return [node.topic("reference"), node.topic(FRAME), *theirs]
 
 
 class Hearing:
@@ -65,7 +77,17 @@ class Hearing:
         for row in () if fuse else range(len(self._topics)):
             self._listen_to_robot(row)
         reference = node.topic("reference")
-        self._listen(reference, Codec(self._axes, order + 1), self.timeline.reference, False)
+        further = _frame_topics(node, swarm, fuse=fuse)
+        if swarm.formation is None:
+            self._listen(reference, Codec(self._axes, order + 1), self.timeline.reference, False)
+        else:
+            codec = Codec(route_names(swarm.formation.columns), 1)
+            self._listen(node.topic(ROUTE), codec, self.timeline.reference, False, codec.size)
+            for topic in further if bag is not None else ():
+                profile = qos.latched(node.history) if node.lockstep else qos.best_effort(_DEPTH)
+                node.create_subscription(
+                    JointState, topic, partial(self._keep, topic), profile, raw=True
+                )
         profile = (qos.latched if node.lockstep else qos.reliable)(_SHARES * node.history)
         node.create_subscription(Float64MultiArray, shares.SHARES, self._share, profile, raw=True)
         profile = qos.reliable(min(4 * len(self.roster.reports) + 16, 4096))
@@ -76,6 +98,7 @@ class Hearing:
             from dsr_swarm.recording.bag import BagWriter
 
             signals = [*(topic for pair in self._topics for topic in pair), reference]
+            signals += [*further, node.topic(ROUTE)] if further else []
             kinds = {**dict.fromkeys(signals, TYPE), DIAGNOSTICS: schemas.DIAGNOSTICS}
             self.bag = BagWriter(bag, kinds)
 
@@ -91,11 +114,13 @@ class Hearing:
             self._listen(self._topics[row][1], self._commands, tracks[1], False),
         ]
 
-    def _listen(self, topic: str, codec: Codec, track: Track, effort: bool) -> Any:
-        take = partial(self._take, topic, codec, track, effort)
+    def _listen(self, topic: str, codec: Codec, track: Track, effort: bool, width: int = 0) -> Any:
+        take = partial(self._take, topic, codec, track, effort, width or self._axes)
         return self._node.listen(topic, take, depth=_DEPTH)
 
-    def _take(self, topic: str, codec: Codec, track: Track, effort: bool, data: bytes) -> None:
+    def _take(
+        self, topic: str, codec: Codec, track: Track, effort: bool, width: int, data: bytes
+    ) -> None:
         node, signal = self._node, codec.decode(data)
         if signal is None or (node.lockstep and not self._due(track, signal.stamp)):
             node.invalid += 1
@@ -104,7 +129,7 @@ class Hearing:
             return
         stamp = signal.stamp if node.lockstep else track.place(signal.stamp, node.time.now())
         time = stamp - node.origin
-        if not track.add(time, signal.status, signal.values[: self._axes]):
+        if not track.add(time, signal.status, signal.values[:width]):
             return
         if time < self._end + self._period:
             if effort:
@@ -113,6 +138,14 @@ class Hearing:
                 self.bag.write(topic, stamp, data)
         if node.lockstep:
             self._count(time, 1)
+
+    def _keep(self, topic: str, data: bytes) -> None:
+        """Put a message into the bag that nothing else needs."""
+        node = self._node
+        if self.bag is not None and node.origin is not None:
+            stamp = stamp_of(data) if node.lockstep else node.time.now()
+            if stamp - node.origin < self._end + self._period:
+                self.bag.write(topic, stamp, data)
 
     def _share(self, data: bytes) -> None:
         node, share, axes = self._node, shares.Share.decode(data), self._axes

@@ -7,9 +7,11 @@ from typing import TypeAlias
 import numpy as np
 
 from dsr_swarm.core.arrays import Array, Ints, Mask
+from dsr_swarm.core.frames.conductor import Conductor
 from dsr_swarm.core.network import FOREVER, Status
 from dsr_swarm.core.timing import SAME_CLOCK, SECOND
 from dsr_swarm.core.trajectory import Trajectory
+from dsr_swarm.recording.frames import route_values, split_route
 from dsr_swarm.scenario.swarm import Swarm
 
 Values: TypeAlias = "Sequence[float] | Array"
@@ -130,7 +132,14 @@ class Timeline:
         self._zero = [0.0] * self.positions.shape[1]
         self.robots: dict[int, tuple[Track, Track]] = {}
         self.shares: dict[bytes, ShareTrack] = {}
-        self.reference = Track(self._zero)
+        self.reference, self._formation = Track(self._zero), swarm.formation
+        """With frames, this is the topic ``route``."""
+        self.last: Array | None = None
+        """The frame in which the route ends, as of the last tick that has been taken."""
+        if swarm.formation is not None:
+            self.last = swarm.formation.last(swarm.source)
+            progress = Conductor(swarm.source, swarm.formation, 1).progress
+            self.reference = Track(route_values(swarm.formation.first, progress, self.last))
         self._period, self._ticks, self._timeout = swarm.period, swarm.ticks, swarm.network.timeout
         self.done = self.first = 0
 
@@ -179,7 +188,11 @@ class Timeline:
             positions[:, row] = state.interpolated(times)
             inputs[:, row] = command.held(tick_ends, self._timeout)
         self.positions = positions[-1].copy()
-        return Trajectory(times / SECOND, positions, inputs, self.reference.held(times))
+        block = Trajectory(times / SECOND, positions, inputs, self.reference.held(times))
+        if self._formation is None:
+            return block
+        frames, progress, self.last = split_route(block.reference, len(self._zero))
+        return block.framed(frames, self._formation.places(frames), progress)
 
     def _by_age(self) -> list[ShareTrack]:
         """Return the shares, oldest first, so that a restarted robot counts where it is now."""

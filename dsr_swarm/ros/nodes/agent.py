@@ -32,7 +32,7 @@ class Agent(SwarmNode):
         self.listen("state", self._take)
         crew = self._crew(settings)
         pilot = Pilot(crew, Hearing(), Avoid.from_text(settings.avoid) if settings.avoid else None)
-        self._agents = Agents(self, crew, pilot, self._issue)
+        self._agents = Agents(self, crew, pilot, self._issue, [0])
         self._publisher = self.sender("command")
         if not self.lockstep:
             self.on_tick(self._act, phase=self.period // 2)
@@ -100,4 +100,5 @@ class Agent(SwarmNode):
             tuple(settings.faults.build(self.robot)),
             self.network,
             build_law(settings.law, settings.order, self.period),
+            share=settings.frames.build(count, axes) if settings.frames else None,
         )

@@ -1,7 +1,7 @@
 """Agents on rows, for the ``agent`` node and the fused one: the pipeline and its mail."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Protocol, TypeAlias
 
@@ -10,9 +10,11 @@ from dsr_swarm.core.network import SOURCE
 from dsr_swarm.core.tick.crew import Crew, Sample
 from dsr_swarm.core.tick.pilot import Pilot
 from dsr_swarm.core.timing import SECOND
+from dsr_swarm.recording.frames import FRAME
 from dsr_swarm.recording.health import link_values
 from dsr_swarm.recording.joint_state import Codec, Signal
 from dsr_swarm.ros.nodes.beacons import BeaconExchange
+from dsr_swarm.ros.nodes.frame_mail import FrameMail
 from dsr_swarm.ros.nodes.swarm_node import SwarmNode
 from dsr_swarm.ros.topics.diagnostics import STOPPED, Health
 from dsr_swarm.scenario.names import ros_name
@@ -38,9 +40,14 @@ class Exchange(Protocol):
 
 
 class Agents:
-    """In lockstep they act once a tick's messages are all in; otherwise :meth:`act` is called."""
+    """In lockstep they act once a tick's messages are all in; otherwise :meth:`act` is called.
 
-    def __init__(self, node: SwarmNode, crew: Crew, pilot: Pilot, issue: Issue) -> None:
+    The ``exported`` rows are heard in other processes.
+    """
+
+    def __init__(
+        self, node: SwarmNode, crew: Crew, pilot: Pilot, issue: Issue, exported: Iterable[int]
+    ) -> None:
         self._node, self.crew, self.pilot, self._issue = node, crew, pilot, issue
         self.exchanges: list[Exchange] = []
         if pilot.avoidance is not None:
@@ -50,12 +57,18 @@ class Agents:
         self._boxes = pilot.followers.mailboxes
         self._pending = defaultdict[int, dict[str | None, Callable[[], None]]](dict)
         self._acting = self._over = False
-        axes, order = crew.offsets.shape[1], crew.law.order
-        states = Codec(axes, order)
-        for name, offset in zip(crew.outsiders, crew.offsets[len(crew) :], strict=True):
-            self._subscribe(node.topic(ros_name(name), "state"), name, states, offset)
+        self._mail, order, offsets = None, crew.law.order, crew.offsets[len(crew) :]
+        rows: int | list[str] = crew.offsets.shape[1]
+        theirs, sources = "state", "reference"
+        if crew.share is not None and pilot.framing is not None:
+            self._mail = FrameMail(node, crew, crew.share, pilot.framing, exported, self.advance)
+            self.exchanges.append(self._mail)
+            rows, theirs, sources, offsets = self._mail.columns, FRAME, FRAME, 0 * offsets
+        states = Codec(rows, order)
+        for name, offset in zip(crew.outsiders, offsets, strict=True):
+            self._subscribe(node.topic(ros_name(name), theirs), name, states, offset)
         if SOURCE in self._boxes:
-            self._subscribe(node.topic("reference"), SOURCE, Codec(axes, order + 1), None)
+            self._subscribe(node.topic(sources), SOURCE, Codec(rows, order + 1), None)
 
     def sense(self, now: int, sample: Sample) -> None:
         """Take the rows' own states, at a time of the run."""
@@ -134,6 +147,8 @@ class Agents:
             self._collect(sender, signal.stamp, deliver)
         elif node.origin is not None:
             now = node.time.now()
+            if self._mail is not None:
+                self._mail.offer(now - node.origin, signal, state)
             self._post(sender, now - node.origin, signal, state, now - signal.stamp)
 
     def _post(self, sender: str, now: int, signal: Signal, state: Array, age: int) -> None:

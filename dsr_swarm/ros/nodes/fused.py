@@ -37,12 +37,14 @@ class Fused(SwarmNode):
 
     def set_up(self, settings: FusedSettings) -> None:
         scenario = load(settings.scenario)
-        swarm, graph = scenario.swarm, scenario.swarm.graph
+        swarm, graph = scenario.swarm.steerable(not self.lockstep), scenario.swarm.graph
         rows = self._rows = np.array([row_of(graph, name, ("robots",)) for name in settings.robots])
         crew = crew_of(swarm, rows)
         self._prefixes = [self.topic(ros_name(name)) for name in crew.names]
         pilot = Pilot(crew, Hearing(), swarm.avoid)
-        self._agents = Agents(self, crew, pilot, self._issue)
+        mine = np.isin(np.arange(len(graph)), rows)
+        exported = np.flatnonzero(np.isin(rows, graph.senders[~mine[graph.receivers]])).tolist()
+        self._agents = Agents(self, crew, pilot, self._issue, exported)
         self._awaited = list(self.heard)
         self._bodies = self._make_bodies(scenario, rows, settings.simulator)
         axes, order = swarm.source.axes, swarm.law.order
@@ -53,9 +55,7 @@ class Fused(SwarmNode):
         self._table[:, shares.ROW], self._table[:, shares.AGE] = rows, -1
         self._stamps = np.zeros(len(rows), dtype=np.int64)
 
-        mine = np.isin(np.arange(len(graph)), rows)
-        exported = np.isin(rows, graph.senders[~mine[graph.receivers]])
-        self._states = self._outlets("state", np.flatnonzero(exported).tolist())
+        self._states = self._outlets("state", () if swarm.formation else exported)
         self._commands = self._outlets("command", ())
         profile = qos.latched(self.history) if self.lockstep else qos.reliable(self.history)
         self._shares = self.create_publisher(Float64MultiArray, shares.SHARES, profile)

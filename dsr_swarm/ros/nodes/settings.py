@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field
 from dsr_swarm.core.bodies.mishaps import Mishaps
 from dsr_swarm.core.network import Fault
 from dsr_swarm.core.timing import nanoseconds
+from dsr_swarm.ros.nodes.frame_settings import FrameSettings
 from dsr_swarm.ros.topics.names import PATIENCE
 from dsr_swarm.scenario.base_spec import BaseSpec
 from dsr_swarm.scenario.document import parse
@@ -94,6 +95,7 @@ class AgentSettings(RobotSettings):
     weights: Annotated[list[Positive], BeforeValidator(as_list)] = []
     on_cycle: Names = []
     avoid: str | None = None
+    frames: FrameSettings | None = None
     offset: Vector = [0.0]
     neighbour_offsets: Annotated[list[Number], BeforeValidator(as_list)] = []
 
@@ -140,9 +142,13 @@ class FusedSettings(Settings):
 
 
 class SourceSettings(Settings):
-    """The source. ``source`` is the scenario's section as YAML text."""
+    """The source. ``source`` is the scenario's section as YAML text.
+
+    A formation with frames needs the whole ``scenario``, whose source is then played instead.
+    """
 
     source: str = "{kind: step}"
+    scenario: str | None = None
     order: Order = 1
     wait_for_start: bool = False
     frame: Frame | None = None
