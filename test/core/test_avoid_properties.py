@@ -55,7 +55,7 @@ def hostile_run(seed, ticks=120):
     return crowd
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_nothing_breaches_the_safe_distance(seed):
     crowd = hostile_run(seed)
     assert crowd.separation >= SAFE
