@@ -57,22 +57,36 @@ class Response:
         self._ticks, self._tail = ticks + 1, tail[ticks]
         self.cost = 1 + len(ticks) / 4
         """The work of one evaluation, in the units of a :class:`Budget`."""
+        self.decay = 0.0
+        """With a decay σ per tick, angles lie on the smaller circle z = e^(jθ − σ)."""
 
-    def grid(self, delay: int, fine: int = 1) -> Array:
+    def grid(self, delay: float, fine: int = 1) -> Array:
         """Return angles from 0 to π that follow the law's taps and a ``delay`` in ticks."""
         slowest = 1e-7 * min(self.law.gains.alpha * self.law.period / SECOND, 1e-2)
         return frequencies(slowest, np.pi, np.pi, self.span + delay + self.law.order, fine)
 
     def at(self, angles: Array, lag: "Array | float") -> tuple[Complex, Complex, Complex]:
         """Return A, B and C for bases with a ``lag`` in seconds, or for ``CHAIN``."""
-        back = np.exp(-1j * angles)
-        late = np.tensordot(np.exp(-1j * angles[..., None] * self._ticks), self._tail, 1)
+        logs = 1j * angles - self.decay
+        back, filters = np.exp(-logs), np.ones_like(logs)
         for pole in self._poles:
-            late /= (1 - pole - pole * np.expm1(-1j * angles))[..., None, None]
+            filters *= 1 - pole - pole * np.expm1(-logs)
+        late = np.tensordot(np.exp(-logs[..., None] * self._ticks), self._tail, 1)
+        late /= filters[..., None, None]
         gains = (late + self._direct) * back[..., None, None] ** self.law.order
-        signals = self._plant(np.expm1(1j * angles), lag)
-        a, b, c = np.einsum("...ik,k...->i...", gains, np.array(np.broadcast_arrays(*signals)))
+        signals = self._plant(np.expm1(logs), lag)
+        values = np.einsum("...ik,k...->i...", gains, np.array(np.broadcast_arrays(*signals)))
+        if self.decay:  # the poles of filters and lag may lie outside this circle, so clear them
+            left = np.exp(-self.law.period / SECOND / np.maximum(lag, 1e-12))
+            values *= filters * (1 - left * back)
+        a, b, c = values
         return a, b, c
+
+    def late(self, angles: Array, delay: float) -> Complex:
+        """Return z^(−delay). A fraction of a tick is a blend of the whole ticks around it."""
+        logs, (whole, part) = self.decay - 1j * angles, divmod(delay, 1)
+        late: Complex = np.exp(whole * logs)
+        return late * (1 + part * np.expm1(logs)) if part else late
 
     def _plant(self, step: Complex, lag: "Array | float") -> list[Any]:
         """Return each state and then u, per unit of u, times (z − 1)ʳ. ``step`` is z − 1."""

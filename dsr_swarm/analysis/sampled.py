@@ -4,6 +4,7 @@ It is where det(A + B D − z^(−delay) W C) has no root on or outside the unit
 component. That is a product of scalar *modes* A + d B − w C z^(−delay) only in special cases.
 """
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -57,34 +58,35 @@ class Loop:
 
     def __init__(self, layout: Layout, law: Law, budget: Budget) -> None:
         self.layout, self._budget = layout, budget
-        degrees = layout.graph.degrees
-        self.response = Response(law, float(degrees.min()), budget)
-        budget.spend(len(degrees))
-        self.hop_gains = np.empty(len(degrees))
-        """The most by which each robot amplifies a wave that all its neighbours share."""
-        self.resonance = 0.0
-        """The angle per tick of the greatest such gain."""
-        self.alone = True
-        """Whether each robot is stable while its neighbours stand still."""
+        self.response = Response(law, float(layout.graph.degrees.min()), budget)
         self._survey()
+
+    def quicker_than(self, decay: float, delay: float) -> bool:
+        """Return whether every mode dies away faster than by ``decay`` per tick."""
+        inner = copy(self)
+        inner.response = copy(self.response)
+        inner.response.decay = decay
+        inner._survey()
+        return inner.stable(delay)
 
     @property
     def any_delay(self) -> bool:
         """Whether small gain shows that no delay can destabilise: no cycle amplifies."""
         return self.alone and bool((self.hop_gains * self.layout.split.inner).max() < 1 + 1e-7)
 
-    def stable(self, delay: int) -> bool:
+    def stable(self, delay: float) -> bool:
         """Return whether the swarm is stable with ``delay`` ticks on every link."""
-        if self.any_delay:
-            return True
-        layout = self.layout
+        layout, decay = self.layout, self.response.decay
         degrees, split = layout.graph.degrees, layout.split
         if not self.alone and split.alone.any():
             rows = np.flatnonzero(split.alone)
             singles = np.unique(np.stack([degrees[rows], 0 * rows, layout.lags[rows]]), axis=1)
             if self._count(singles[0], singles[1], singles[2], 0).any():
                 return False
-        risky = self.hop_gains * split.inner >= 1 + 1e-7
+        harmless = np.exp(-decay * (delay + 1)) if decay else 1 + 1e-7
+        risky = self.hop_gains * split.inner >= harmless
+        if self.alone and not risky.any():
+            return True
         self._budget.spend(50 * len(split.cyclic))
         chosen = [k for k, c in enumerate(split.cyclic) if not self.alone or risky[c.rows].any()]
         robots = sum(len(split.cyclic[k]) for k in chosen)
@@ -105,7 +107,13 @@ class Loop:
     def _survey(self) -> None:
         """Judge each robot on its own, and find its peak gain."""
         degrees, lags = self.layout.graph.degrees, self.layout.lags
-        peak = 0.0
+        self._budget.spend(len(degrees))
+        self.hop_gains = np.empty(len(degrees))
+        """The most by which each robot amplifies a wave that all its neighbours share."""
+        self.resonance = peak = 0.0
+        """The angle per tick of the greatest such gain."""
+        self.alone = True
+        """Whether each robot is stable while its neighbours stand still."""
         for lag in np.unique(lags):
             rows: Mask = lags == lag
             tried = np.unique(degrees[rows])
@@ -126,7 +134,7 @@ class Loop:
         own: "Array | Complex",
         heard: "Array | Complex",
         lags: Array,
-        delay: int,
+        delay: float,
         seen: list[Array] | None = None,
     ) -> Ints:
         """Return the number of unstable roots of each mode (d, w, lag), noting the angles used."""
@@ -136,7 +144,7 @@ class Loop:
             if seen is not None:
                 seen.append(angles.ravel())
             a, b, c = self.response.at(angles, lags[0] if shared else lags[which])
-            c *= np.exp(-1j * delay * angles)
+            c *= self.response.late(angles, delay)
             logs: Complex = np.log(a + own[which] * b - heard[which] * c)
             return logs
 
@@ -146,7 +154,7 @@ class Loop:
         wound = turns(log, len(own), grid if real else mirrored(grid), self._budget)
         return np.round(-wound * (1 + real)).astype(np.int64)
 
-    def _enclosed(self, chosen: list[int], delay: int) -> bool:
+    def _enclosed(self, chosen: list[int], delay: float) -> bool:
         """Show undirected components stable by the outline of all (x*Dx, x*Wx) with |x| = 1."""
         parts = [self.layout.split.cyclic[k] for k in chosen]
         rows = np.concatenate([part.rows for part in parts])
@@ -166,7 +174,7 @@ class Loop:
         d, w = np.concatenate(own), np.concatenate(heard)
         return not self._count(d, w, 0 * d + lags[0], delay).any()
 
-    def _component(self, k: int, delay: int) -> bool:
+    def _component(self, k: int, delay: float) -> bool:
         component = self.layout.split.cyclic[k]
         lags = self.layout.lags[component.rows]
         self._budget.spend(3000)
@@ -189,7 +197,7 @@ class Loop:
             raise UndecidedError
         return True
 
-    def _modal(self, k: int, lag: float, delay: int) -> tuple[Eigenvalues, float | None] | None:
+    def _modal(self, k: int, lag: float, delay: float) -> tuple[Eigenvalues, float | None] | None:
         """Return eigenvalues λ and d such that the modes are (d, d − λ), or (λ, 0) without a d."""
         degrees = self.layout.split.cyclic[k].degrees
         a, b, c = self.response.at(np.geomspace(1e-4, 3.0, 12), lag)
@@ -201,7 +209,7 @@ class Loop:
             return self.layout.plain.parts[k], None
         return None
 
-    def _determinant(self, component: Component, lags: Array, delay: int) -> bool:
+    def _determinant(self, component: Component, lags: Array, delay: float) -> bool:
         """Count the roots of det(I − W H), whose poles are those of the robots on their own."""
         size, degrees = len(component), component.degrees
         cost = 4 * self.response.cost + size**2 / 10 + size**3 / 500
@@ -214,7 +222,7 @@ class Loop:
             logs = []
             for part in np.array_split(angles.ravel(), angles.size * size**2 // 500_000 + 1):
                 a, b, c = self.response.at(part[:, None], lags if np.ptp(lags) else lags[0])
-                gains = c * np.exp(-1j * delay * part[:, None]) / (a + degrees * b)
+                gains = c * self.response.late(part[:, None], delay) / (a + degrees * b)
                 sign, magnitude = np.linalg.slogdet(np.eye(size) - weights * gains[:, None])
                 logs.append(magnitude + 1j * np.angle(sign))
             return np.concatenate(logs).reshape(angles.shape)
