@@ -1,16 +1,16 @@
 """Trying out one law and its gains for ``tune``: α is set so that a step settles on time."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from dsr_swarm.analysis.cautions import hop_growth
+from dsr_swarm.analysis.growth import growth
 from dsr_swarm.analysis.judge import WORK, tick_cost
 from dsr_swarm.analysis.margins import Trials
 from dsr_swarm.analysis.matching import ideal_span, match, run_for
 from dsr_swarm.analysis.roots import Modes
 from dsr_swarm.analysis.sampled import Layout
-from dsr_swarm.analysis.variants import NO_FAULTS, on_a_step, vary
+from dsr_swarm.analysis.variants import ANY_LAW, NO_FAULTS, OUTWARD, on_a_step, vary
 from dsr_swarm.analysis.winding import Budget, UndecidedError
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.core.laws.dsr import Dsr
@@ -30,22 +30,49 @@ _EARLY = 0.98
 """A step should settle between this share of the time asked for and the time itself."""
 
 
+PREDICTED = "dsr_local+predict"
+"""What ``dsr_local`` with prediction is called beside the other laws."""
+
+_SEEDS = 3
+"""On how many seeds of a random network a predicted law must keep the input limit."""
+
+
 @dataclass(frozen=True)
 class Candidate:
     """A ``law`` section that keeps the margin, with its figures on a step and on the source."""
 
+    bench: "Bench" = field(repr=False)
     law: dict[str, Any]
     step: Metrics
     run: Metrics
-    flaws: int
+    peak: float
+    """The greatest input on any seed that was tried."""
+    flaws: int = 0
     """How many of these it has: errors that grow from hop to hop, and robots too close."""
+
+    @property
+    def name(self) -> str:
+        """The law's kind, or ``PREDICTED``."""
+        return PREDICTED if self.law.get("predict") else str(self.law["kind"])
+
+    @property
+    def spread(self) -> float | None:
+        """Δ, or the RMS formation error where the source is no step."""
+        return self.step.deviation if self.bench.stepped else self.run.rms_deviation
 
 
 class Bench:
-    """Tries laws on one scenario, for a ``settling_time``, and adds up the ``work`` done."""
+    """Tries laws on one scenario, for a ``settling_time``, and adds up the ``work`` done.
 
-    def __init__(self, scenario: Scenario, settling_time: float) -> None:
-        self.scenario, self.settling_time = scenario, settling_time
+    The scenario's own law gives only ``law.lag``. ``outward`` says that its graph is not the user's.
+    """
+
+    def __init__(
+        self, scenario: Scenario, settling_time: float, limit: float, *, outward: bool = False
+    ) -> None:
+        self.settling_time, self.limit, self.outward = settling_time, limit, outward
+        self.lag = scenario.spec.law.model_dump(include={"lag"}, exclude_none=True)
+        self.scenario = scenario = vary(scenario, ANY_LAW, OUTWARD if outward else {})
         self.layout = Layout.of(scenario.swarm)
         self.stepped = isinstance(scenario.swarm.source, Step)
         self._step, self._whole = on_a_step(scenario), vary(scenario, NO_FAULTS)
@@ -64,21 +91,34 @@ class Bench:
             return None if swarm is None else self._run(swarm, TRIAL * goal)
 
         steps = match(attempt, alpha, _EARLY * goal, goal)
-        times = {
-            a: step.settling_time for a, step in steps.items() if step.settling_time is not None
-        }
+        times = {a: s.settling_time for a, s in steps.items() if s.settling_time is not None}
         self.quickest = min([self.quickest, *times.values()])
         if not (on_time := [a for a, took in times.items() if took <= goal]):
             return None
         law, step = {**shape, "alpha": min(on_time)}, steps[min(on_time)]
         swarm = self._whole.replace({"law": law}).swarm
         run = step if self.stepped else self._run(swarm, self.scenario.spec.duration)
-        return Candidate(law, step, run, len([*hop_growth(swarm, self.layout), *run.warnings]))
+        bounded = swarm.law.leads and self.limit < math.inf  # the limit then prices its growth
+        grown = None if bounded else growth(swarm, self.layout)
+        flaws = len(run.warnings) + bool(grown and grown.harmful)
+        return Candidate(self, law, step, run, self._peak(swarm, run.max_input), flaws)
 
-    def in_full(self, candidate: Candidate, duration: float) -> Candidate:
-        """Return a candidate with the figures of a run of ``duration`` seconds."""
-        run = self._run(self._whole.replace({"law": candidate.law}).swarm, duration)
-        return replace(candidate, step=run if self.stepped else candidate.step, run=run)
+    def in_full(
+        self, law: dict[str, Any], duration: float, step: Metrics | None = None
+    ) -> Candidate:
+        """Return a law's figures on a run of ``duration`` seconds, and on a known ``step``."""
+        run = self._run(self._whole.replace({"law": law}).swarm, duration)
+        return Candidate(self, law, run if self.stepped else step or run, run, run.max_input)
+
+    def _peak(self, swarm: Swarm, peak: float) -> float:
+        """Try further seeds, as the luck of a step's first messages sets a predicted peak."""
+        if self.stepped and swarm.law.leads and swarm.network.random:
+            for k in range(1, _SEEDS):
+                if self.limit / 2 < peak <= self.limit:
+                    network = replace(swarm.network, seed=swarm.network.seed + k)
+                    other = self._run(replace(swarm, network=network), self.settling_time / 3)
+                    peak = max(peak, other.max_input)
+        return peak
 
     def _run(self, swarm: Swarm, seconds: float) -> Metrics:
         self.work += seconds * SECOND / swarm.period * tick_cost(swarm)
@@ -91,7 +131,7 @@ class Bench:
         except InputError:
             return None
         network, trials = scenario.spec.network, Trials(scenario, self.layout, WORK)
-        own = math.ceil(round(network.latency * network.rate, 6))
+        own = -(-scenario.swarm.network.latency // scenario.swarm.period)
         later = {own + math.ceil((own + 1) * k / 4) for k in range(1, 5)}
         changes: tuple[dict[str, float], ...] = (
             *({"network.latency": ticks / network.rate} for ticks in sorted(later)),

@@ -1,27 +1,35 @@
 """Is a scenario stable, why, and with what margin."""
 
 import math
-from collections.abc import Iterator
+from dataclasses import replace
 
+from dsr_swarm.analysis import explain
+from dsr_swarm.analysis.causes import causes
 from dsr_swarm.analysis.cautions import cautions
 from dsr_swarm.analysis.continuous import judge_continuous
-from dsr_swarm.analysis.judge import Finding, delays, judge
-from dsr_swarm.analysis.margins import Margin, latency_margin, rate_margin, remedies
+from dsr_swarm.analysis.cuts import critical_robots
+from dsr_swarm.analysis.delays import delays
+from dsr_swarm.analysis.growth import Growth, growth
+from dsr_swarm.analysis.judge import UNDECIDED, Finding, judge
+from dsr_swarm.analysis.margins import latency_margin, rate_margin, remedies
+from dsr_swarm.analysis.preview import foreseen, preview
 from dsr_swarm.analysis.sampled import Layout
-from dsr_swarm.analysis.spectrum import Eigenvalues, Range, distinct
+from dsr_swarm.analysis.slowest import slowest_mode
+from dsr_swarm.analysis.spectrum import Range
 from dsr_swarm.analysis.theorems import Condition, conditions, range_conditions
 from dsr_swarm.analysis.verdict import Verdict
-from dsr_swarm.core.errors import InputError, RunError, listing
+from dsr_swarm.core.errors import InputError, RunError
 from dsr_swarm.core.laws.dsr import Dsr
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.scenario import limits
 from dsr_swarm.scenario.scenario import Scenario, swarm_of
+from dsr_swarm.scenario.swarm import Swarm
 
 
 def check(
     scenario: Scenario, *, eigenvalue_range: tuple[float, float, float] | None = None
 ) -> Verdict:
-    """Judge the delay equation and the sampled swarm, and find the margins of the latter.
+    """Judge the delay equation and the sampled swarm; find the latter's margins and cohesion.
 
     ``eigenvalue_range`` is (least |λ|, greatest |λ|, greatest phase in radians). With it, the
     gains of ``dsr`` are also tested for every graph whose eigenvalues of K lie in that range.
@@ -34,13 +42,20 @@ def check(
     swarm = swarm_of(scenario)
     layout = Layout.of(swarm)
     asked = _given_range(scenario, eigenvalue_range)
-    theorems = conditions(swarm.law, layout.plain) if isinstance(swarm.law, Dsr) else []
-    continuous, rightmost = judge_continuous(layout, swarm.law, theorems)
+    theorems, continuous, rightmost = _in_continuous_time(swarm, layout)
     sampled = judge(swarm, layout)
     latency = latency_margin(scenario, layout, sampled)
     rate = rate_margin(scenario, layout) if sampled.stable else None
     cures = remedies(scenario, layout) if sampled.stable is False else []
-    warnings = cautions(scenario, layout, sampled, rightmost)
+    slowest = slowest_mode(swarm, layout) if sampled.stable and swarm.laws is None else None
+    grown = growth(swarm, layout) if sampled.stable is not False else None
+    critical = critical_robots(swarm.graph)
+    warnings, spoilers = [*cautions(scenario, layout, sampled), *_amplified(grown)], []
+    if sampled.stable is not False:
+        run = preview(scenario)
+        if run is None or run.status != "diverged":
+            spoilers = causes(scenario, layout, run)
+        warnings += [*foreseen(scenario, run, slowest), *(cause.warning for cause in spoilers)]
     if sampled.stable is None:
         warnings.insert(0, "the sampled swarm's stability is undecided; try `dsr-swarm simulate`")
     if sampled.stable and continuous.stable is False:
@@ -49,14 +64,16 @@ def check(
     real = not values.enclosure.imag.any() or (False if values.known.imag.any() else None)
     explanation = [
         ("verdict", _headline(scenario, sampled)),
-        *_graph_rows(layout, real),
+        *explain.graph_rows(layout, real),
+        explain.failure_row(critical),
         *(
             (c.name, f"{'holds' if c.holds else 'does not hold'}: {c.statement}")
             for c in (*theorems, *asked)
         ),
         ("continuous time", f"{continuous.verdict}: {continuous.reason}"),
         ("sampled", f"{sampled.verdict}: {sampled.reason}"),
-        *_margin_rows(latency, rate, scenario.spec.network.latency),
+        *explain.margin_rows(latency, rate, swarm.network.latency / SECOND),
+        *explain.cohesion_rows(slowest, grown),
     ]
     if sampled.stable is False:
         explanation.append(("what to change", _advice(cures)))
@@ -74,6 +91,10 @@ def check(
         remedies=tuple(cures),
         warnings=tuple(warnings),
         explanation=tuple(explanation),
+        slowest_mode=slowest.value if slowest and slowest.sharp else None,
+        growth=grown.gain if grown else None,
+        critical_robots=critical,
+        causes={cause.name: cause.key for cause in spoilers},
     )
 
 
@@ -84,6 +105,29 @@ def require_stable(scenario: Scenario) -> None:
     if found.stable is False:
         advice = _advice(remedies(scenario, layout))
         raise RunError(f"{_headline(scenario, found)}: {found.reason}; {advice}")
+
+
+def _in_continuous_time(
+    swarm: Swarm, layout: Layout
+) -> tuple[list[Condition], Finding, float | None]:
+    """Return the theorems, the finding on the delay equation, and its rightmost real part."""
+    if swarm.laws is not None:
+        return (
+            [],
+            Finding(UNDECIDED, "the delay equation has one set of gains for all robots"),
+            None,
+        )
+    theorems = conditions(swarm.law, layout.plain) if isinstance(swarm.law, Dsr) else []
+    found, rightmost = judge_continuous(layout, swarm.law, theorems)
+    left_out = "ticks, delays or prediction" if swarm.law.leads else "ticks or delays"
+    return theorems, replace(found, reason=f"{found.reason} (without {left_out})"), rightmost
+
+
+def _amplified(grown: Growth | None) -> list[str]:
+    if grown is None or not grown.harmful:
+        return []
+    cure = "lengthen law.predict" if grown.led else "`dsr-swarm tune` looks for better gains"
+    return [f"errors grow from hop to hop: {grown}; {cure}"]
 
 
 def _given_range(scenario: Scenario, given: tuple[float, float, float] | None) -> list[Condition]:
@@ -117,61 +161,3 @@ def _advice(cures: list[str]) -> str:
     if not cures:
         return "no single change that was tried makes it stable; `dsr-swarm tune` searches further"
     return f"it is stable with {'any one of ' * (len(cures) > 1)}{', '.join(cures)}"
-
-
-def _graph_rows(layout: Layout, real: bool | None) -> Iterator[tuple[str, str]]:
-    graph, split, values = layout.graph, layout.split, layout.plain
-    hops = int(graph.hops().max())
-    yield "graph", f"the source reaches every robot ({len(graph):,}) in at most {hops:,} hops"
-    if not split.cyclic:
-        kind = "real, as the graph has no cycle"
-    elif all(component.symmetric for component in split.cyclic):
-        kind = "real, as the graph is an ordered set of undirected groups"
-    elif real:
-        kind = "real, although the graph has one-way cycles"
-    else:
-        kind = f"{'complex' if real is False else 'perhaps complex'}, from one-way cycles"
-    bounds = values.range
-    yield (
-        "eigenvalues λ of K",
-        f"{kind}; {bounds.least:.4g} ≤ |λ| ≤ {bounds.greatest:.4g}"
-        + f", phase within {bounds.phase:.3g} rad" * (not real),
-    )
-    if split.alone.any():
-        degrees = distinct(graph.degrees[split.alone] + 0j)
-        yield (
-            "  on no cycle",
-            f"{_robots(layout, split.alone.nonzero()[0].tolist())}: "
-            + _listed(Eigenvalues(degrees, degrees[:0])),
-        )
-    for k, component in enumerate(split.cyclic[:4]):
-        names = _robots(layout, component.rows.tolist())
-        yield f"  component {k + 1}", f"{names}: {_listed(values.parts[k])}"
-    if len(split.cyclic) > 4:
-        yield "  further components", f"{len(split.cyclic) - 4:,}, none of them larger"
-    least = 1 / values.enclosure.real.min()
-    yield "least β", f"{least:.4g}, which the theorems for dsr need β to exceed"
-
-
-def _robots(layout: Layout, rows: list[int]) -> str:
-    return listing([layout.graph.names[row] for row in rows], 6)
-
-
-def _listed(values: Eigenvalues) -> str:
-    if len(values.outline):
-        return "too many robots for every eigenvalue, so bounds stand in"
-    words = [f"{v.real:.4g}" + f" ± {v.imag:.4g}j" * bool(v.imag) for v in distinct(values.known)]
-    return listing(words, 6)
-
-
-def _margin_rows(
-    latency: Margin | None, rate: Margin | None, own: float
-) -> Iterator[tuple[str, str]]:
-    unknown = ", and perhaps beyond"
-    start = f"from {own:.4g} s " if own and rate else ""
-    if latency and math.isinf(latency.value):
-        yield "latency", "stable with any latency"
-    elif latency:
-        yield "latency", f"stable {start}up to {latency.value:.4g} s{unknown * (not latency.sharp)}"
-    if rate:
-        yield "rate", f"stable down to {rate.value:g} Hz{unknown * (not rate.sharp)}"

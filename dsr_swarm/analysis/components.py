@@ -43,13 +43,15 @@ class Component:
 class Partition:
     """``cyclic`` components, the largest first; robots ``alone``, which lie on no cycle.
 
-    ``inner`` is the share of each robot's degree that comes from its own component.
+    ``inner`` is the share of each robot's degree that comes from its own component, and
+    ``labels`` numbers that component.
     """
 
     graph: Graph
     cyclic: tuple[Component, ...]
     alone: Mask
     inner: Array
+    labels: Ints
 
 
 def partition(graph: Graph) -> Partition:
@@ -79,7 +81,7 @@ def partition(graph: Graph) -> Partition:
         cyclic.append(
             Component(rows, graph.degrees[rows], *ends, weights[links], not one_way[label])
         )
-    return Partition(graph, tuple(cyclic), sizes[labels] == 1, inner)
+    return Partition(graph, tuple(cyclic), sizes[labels] == 1, inner, labels)
 
 
 def _reverse(

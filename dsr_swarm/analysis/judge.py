@@ -4,9 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dsr_swarm.analysis.delays import delays
 from dsr_swarm.analysis.response import CHAIN
 from dsr_swarm.analysis.sampled import Layout, Loop
 from dsr_swarm.analysis.winding import Budget, UndecidedError
+from dsr_swarm.core.arrays import Ints
 from dsr_swarm.core.bodies.bases import Base
 from dsr_swarm.core.bodies.plants import Plant
 from dsr_swarm.core.laws import Law
@@ -43,15 +45,14 @@ class Finding:
         return None if self.verdict == UNDECIDED else self.verdict != UNSTABLE
 
 
-def delays(network: Network, period: int) -> list[int]:
-    """Return the fixed delays in ticks that stand for a network: its least, middle and greatest.
-
-    Loss adds to the greatest the mean wait for a message that arrives.
-    """
-    least = -(-(network.latency + min(network.jitter, 1)) // period)
-    wait = min(network.loss / max(1 - network.loss, 1e-12), network.timeout / period)
-    most = -(-(network.latency + network.jitter) // period) + int(np.ceil(wait))
-    return sorted({least, (least + most) // 2, most})
+def laws_of(swarm: Swarm) -> dict[Law, Ints]:
+    """Return the rows of the robots that follow each set of gains."""
+    if swarm.laws is None:
+        return {swarm.law: np.arange(len(swarm.graph))}
+    rows: dict[Law, list[int]] = {}
+    for row, law in enumerate(swarm.laws):
+        rows.setdefault(law, []).append(row)
+    return {law: np.array(listed) for law, listed in rows.items()}
 
 
 def guaranteed(layout: Layout, law: Law) -> bool:
@@ -64,6 +65,8 @@ def by_roots(layout: Layout, law: Law, network: Network, budget: Budget) -> Find
     """Judge the linear swarm at the network's fixed :func:`delays`, without simulating."""
     if guaranteed(layout, law):
         reason = "each goal is a mean of earlier goals, whatever the delays and losses"
+        if law.leads:
+            reason = "no delay or loss matters: prediction only filters goals between cycles"
         return Finding(PROVED, reason, any_delay=True)
     try:
         loop = Loop(layout, law, budget)
@@ -83,10 +86,33 @@ def by_roots(layout: Layout, law: Law, network: Network, budget: Budget) -> Find
     return Finding(UNSTABLE, "a robot's loop on its own state diverges", not layout.split.cyclic)
 
 
+def by_own_gains(swarm: Swarm, layout: Layout, budget: Budget) -> Finding:
+    """Judge robots whose gains differ, each on its own, and their cycles by small gain."""
+    split, amplifies = layout.split, False
+    try:
+        for law, rows in laws_of(swarm).items():
+            loop = Loop(layout.apart(rows), law, budget)
+            gain = (loop.hop_gains * split.inner[rows]).max()
+            amplifies |= not (loop.alone and gain < 1 + 1e-7)
+            single = rows[split.alone[rows]]
+            if not loop.alone and len(single) and not Loop(layout.apart(single), law, budget).alone:
+                return Finding(UNSTABLE, "a robot's loop on its own state diverges", True)
+    except UndecidedError:
+        return Finding(UNDECIDED, "the robots' own gains are too many to judge")
+    if amplifies:
+        return Finding(UNDECIDED, "robots with different gains share a cycle that may amplify")
+    return Finding(
+        BY_ROOTS, "each robot is stable with its own gains, and no cycle amplifies", True
+    )
+
+
 def judge(swarm: Swarm, layout: Layout) -> Finding:
     """Judge by the roots, and by simulation where they do not settle the matter."""
     budget, ticks = Budget(WORK), delays(swarm.network, swarm.period)
-    found = by_roots(layout, swarm.law, swarm.network, budget)
+    if swarm.laws is None:
+        found = by_roots(layout, swarm.law, swarm.network, budget)
+    elif (found := by_own_gains(swarm, layout, budget)).stable is False:
+        return found
     varying = len(ticks) > 1 and found.verdict != PROVED and bool(layout.split.cyclic)
     if found.stable is not None and not varying:
         return found
@@ -97,7 +123,7 @@ def judge(swarm: Swarm, layout: Layout) -> Finding:
     if _grows(swarm, beyond=1e-3 if found.stable is False else 100.0):
         return Finding(UNSTABLE, "a step's error keeps growing in simulation")
     if found.stable:
-        how = "jitter and loss were taken as fixed delays, and a short simulation did not diverge"
+        how = "delays that vary were taken as fixed delays, and a short simulation did not diverge"
         return replace(found, reason=f"{found.reason}; {how}")
     reason = found.reason
     if found.stable is False:
@@ -127,6 +153,11 @@ def _grows(swarm: Swarm, beyond: float) -> bool:
         offsets=still,
         starts=still,
         faults=(),
+        network=replace(swarm.network, range=None),
+        disturbances={},
+        obstacles=None,
+        arena=None,
+        avoid=None,
     )
     errors = []
 

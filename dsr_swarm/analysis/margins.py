@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
-from dsr_swarm.analysis.judge import WORK, Finding, by_roots, judge
+from dsr_swarm.analysis.judge import WORK, Finding, by_own_gains, by_roots, judge
 from dsr_swarm.analysis.sampled import Layout
 from dsr_swarm.analysis.winding import Budget
 from dsr_swarm.core.errors import InputError
-from dsr_swarm.core.laws import LAWS
+from dsr_swarm.core.laws import LAWS, Law
 from dsr_swarm.core.timing import SECOND, nanoseconds
 from dsr_swarm.scenario import limits
 from dsr_swarm.scenario.scenario import Scenario
@@ -36,9 +36,17 @@ class Trials:
         gains = {k[4:]: value for k, value in settings.items() if k.startswith("law.")}
         kind = LAWS[gains.pop("kind", spec.law.kind)]
         period = nanoseconds(1 / settings.get("network.rate", spec.network.rate))
-        latency = nanoseconds(settings.get("network.latency", spec.network.latency))
+        latency = nanoseconds(settings.get("network.latency", swarm.network.latency / SECOND))
+
+        def changed(law: Law) -> Law:
+            return kind(replace(law.gains, **gains), law.order, period)
+
         try:
-            law = kind(replace(swarm.law.gains, **gains), swarm.law.order, period)
+            if swarm.laws is not None:
+                made = {law: changed(law) for law in set(swarm.laws)}
+                varied = replace(swarm, laws=tuple(made[law] for law in swarm.laws))
+                return by_own_gains(varied, self._layout, self.budget).stable
+            law = changed(swarm.law)
         except InputError:
             return False
         network = replace(swarm.network, latency=latency)
@@ -89,9 +97,10 @@ def remedies(scenario: Scenario, layout: Layout) -> list[str]:
     found = []
     for key, values in _candidates(scenario, layout):
         trials = Trials(scenario, layout, WORK / 8)
-        for value in islice((value for value in values if trials.stable({key: value})), 2):
+        own = key.startswith("robots.")  # which only a whole scenario can try
+        for value in islice((value for value in values if own or trials.stable({key: value})), 2):
             if _confirmed(scenario, layout, {key: value}):
-                found.append(f"{key}={value if isinstance(value, str) else format(value, 'g')}")
+                found.append(f"{key}={_text(value)}")
                 break
     return found
 
@@ -102,7 +111,8 @@ def _confirmed(scenario: Scenario, layout: Layout, settings: dict[str, Any]) -> 
         swarm = scenario.replace(settings).swarm
     except InputError:
         return False
-    return not swarm.network.random or bool(judge(swarm, layout).stable)
+    sure = not (swarm.network.random or scenario.swarm.laws)
+    return sure or bool(judge(swarm, layout).stable)
 
 
 def _candidates(scenario: Scenario, layout: Layout) -> Iterator[tuple[str, list[Any]]]:
@@ -112,10 +122,13 @@ def _candidates(scenario: Scenario, layout: Layout) -> Iterator[tuple[str, list[
         steps = (_rounded(start * ratio**k) for k in range(1, 7))
         return [step for step in steps if 1 / limits.MAGNITUDE <= step <= top]
 
+    if scenario.swarm.laws is not None:
+        for name in [name for name, robot in (spec.robots or {}).items() if robot.law][:4]:
+            yield f"robots.{name}.law", [None]
     if law.kind != "dsr_local":
         yield "law.kind", ["dsr_local"]
     yield "network.rate", ladder(spec.network.rate, 2, limits.RATE)
-    if spec.network.latency:
+    if spec.network.latency and not spec.network.trace:
         yield "network.latency", [*ladder(spec.network.latency, 0.5)[:4], 0]
     if law.kind == "dsr" and law.beta is not None:
         least = 1 / layout.plain.enclosure.real.min()
@@ -146,6 +159,10 @@ def _search(
         else:
             bad, outcome = middle, verdict
     return Margin(good, sharp=outcome is False)
+
+
+def _text(value: str | float | None) -> str:
+    return "null" if value is None else value if isinstance(value, str) else format(value, "g")
 
 
 def _rounded(value: float) -> float:

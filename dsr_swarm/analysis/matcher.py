@@ -4,10 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from dsr_swarm.analysis.candidates import PREDICTED
+from dsr_swarm.analysis.cautions import ALL_ON_CYCLES
+from dsr_swarm.analysis.growth import gentle_predict
 from dsr_swarm.analysis.judge import WORK, Finding, by_roots, judge, tick_cost
 from dsr_swarm.analysis.matching import ideal_span, match, run_for
 from dsr_swarm.analysis.sampled import Layout
-from dsr_swarm.analysis.variants import NO_NOISE, on_a_step, vary
+from dsr_swarm.analysis.variants import ANY_LAW, NO_NOISE, noise_of, on_a_step, vary
 from dsr_swarm.analysis.winding import Budget
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.core.laws import LAWS
@@ -51,29 +54,35 @@ class Matcher:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, swarm, law = scenario, swarm_of(scenario), scenario.spec.law
-        self.names = list(LAWS)
-        self._noisy = any(p.noise for p in swarm.plants) or any(b.noise for b in swarm.bases or ())
-        self._step = vary(on_a_step(scenario), NO_NOISE)
+        self.names = [
+            name for kind in LAWS for name in [kind] + [PREDICTED] * (kind == "dsr_local")
+        ]
+        self.own = PREDICTED if swarm.law.leads else law.kind
+        self._linked = vary(scenario, ANY_LAW)
+        self._step = vary(on_a_step(self._linked), NO_NOISE)
         self.settling_time = ideal_span(swarm.law.order) / law.alpha
         """That of the scenario's law, or failing that of a robot that hears the source."""
-        linked = scenario.replace({"law.kind": "consensus"}) if swarm.law.broadcast else scenario
-        self._layout = Layout.of(linked.swarm)
+        self._layout = Layout.of(self._linked.swarm)
         found = self._judge(swarm)
         reason = found.reason if found.stable is False else None
-        took = None if reason else self._lasting(self._step.swarm, math.inf)
+        took = (
+            None if reason else self._lasting(vary(on_a_step(scenario), NO_NOISE).swarm, math.inf)
+        )
         self._own = Match(scenario, UNSTABLE if reason else OWN, took, reason)
         self.settling_time = took or self.settling_time
         self.warnings: tuple[str, ...] = ()
+        if swarm.laws is not None:
+            self.warnings = (f"the robots' own gains are used only under {self.own}",)
         if not took:
             state = "is unstable" if reason else "gives no settling time on a step"
-            self.warnings = (
+            self.warnings += (
                 f"the scenario's own law, {law.kind}, {state}, so there is none to match but that"
                 " of ideal at the same alpha; `dsr-swarm check` says more",
             )
 
     def entry(self, name: str) -> Match:
         """Return the scenario under a law: matched, or else at the best stable gain found."""
-        if name == self._scenario.spec.law.kind:
+        if name == self.own:
             return self._own
         goal, spec = self.settling_time, self._scenario.spec
         first = min(ideal_span(self._scenario.swarm.law.order) / goal, spec.network.rate / 2)
@@ -96,7 +105,7 @@ class Matcher:
         ranked = sorted(steps, key=lambda a: (self._miss(steps[a]), steps[a].tracking_error))
         for alpha in ranked[:4]:
             scenario, step = (
-                s.replace(self._law(gains, alpha)) for s in (self._scenario, self._step)
+                s.replace(self._law(gains, alpha)) for s in (self._linked, self._step)
             )
             stable, took = self._judge(step.swarm).stable, steps[alpha].settling_time
             matched = self._miss(steps[alpha]) <= _NEAR
@@ -109,7 +118,7 @@ class Matcher:
             else:
                 reason = _why_unmatched(alpha, took, goal, walls)
                 return Match(scenario, UNMATCHED, took, "; ".join(filter(None, [reason, remark])))
-        scenario = self._scenario.replace(self._law(gains, first))
+        scenario = self._linked.replace(self._law(gains, first))
         outcome = UNSTABLE if self._judge(scenario.swarm).stable is False else UNMATCHED
         reason = f"no α down to {min([*walls, *steps]):g} was found to be stable"
         return Match(scenario, outcome, None, reason)
@@ -118,8 +127,10 @@ class Matcher:
         """Return the gains but α, by the paper's rules unless given, and any remark on them."""
         given, swarm = self._scenario.spec.law, self._scenario.swarm
         tau = given.tau or max(float(f"{self.settling_time / 100:.2g}"), swarm.period / SECOND)
+        if kind in ("dsr_local", PREDICTED):
+            return self._local_gains(kind, alpha, tau if noise_of(swarm) else None)
         if kind != "dsr":
-            return {"kind": kind, "tau": tau if kind == "dsr_local" and self._noisy else None}, None
+            return {"kind": kind}, None
         least = float(self._layout.plain.enclosure.real.min())
         beta = given.beta or float(f"{2 / max(least, 1e-9):.3g}")
         gains = {"kind": kind, "beta": beta, "tau": tau, "omega": given.omega}
@@ -133,6 +144,18 @@ class Matcher:
                     remark = f"β is {lower:g}, as the paper's rule gives {beta:g}, which diverges"
                     return {**gains, "beta": lower}, remark
         return gains, None
+
+    def _local_gains(
+        self, name: str, alpha: float, tau: float | None
+    ) -> tuple[dict[str, Any], str | None]:
+        """Return those of ``dsr_local``. Its two forms differ in nothing but prediction."""
+        given = self._scenario.spec.law
+        gains = {"kind": "dsr_local", "tau": given.tau if given.kind == "dsr_local" else tau}
+        if name != PREDICTED:
+            return gains, None
+        predict = given.predict or gentle_predict(self._step.replace(self._law(gains, alpha)).swarm)
+        idle = len(self._layout.cyclic_links) and self._layout.cyclic_links.all()
+        return {**gains, "predict": predict, "lag": given.lag}, ALL_ON_CYCLES if idle else None
 
     def _law(self, gains: dict[str, Any], alpha: float) -> dict[str, Any]:
         """Return the settings for some gains at an α, which the paper's Ω follows."""

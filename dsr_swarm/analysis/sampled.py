@@ -37,6 +37,19 @@ class Layout:
             return cls(swarm.graph, np.full(len(swarm.graph), CHAIN))
         return cls(swarm.graph, np.array([base.lag for base in swarm.bases]))
 
+    def apart(self, rows: Ints) -> "Layout":
+        """Return some robots on their own, with their degrees but neighbours that stand still."""
+        graph = self.graph
+        names, none = tuple(graph.names[row] for row in rows.tolist()), graph.senders[:0]
+        return Layout(Graph(names, none, none, np.zeros(0), graph.degrees[rows]), self.lags[rows])
+
+    @cached_property
+    def cyclic_links(self) -> Mask:
+        """The links that lie on a cycle."""
+        labels = self.split.labels
+        cyclic: Mask = labels[self.graph.senders] == labels[self.graph.receivers]
+        return cyclic
+
     @cached_property
     def split(self) -> Partition:
         """The components."""

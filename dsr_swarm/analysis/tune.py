@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from dataclasses import dataclass, field
+from typing import Any
 
 from dsr_swarm.analysis.candidates import MARGIN, TRIAL, Bench, Candidate
 from dsr_swarm.analysis.check import check
+from dsr_swarm.analysis.costs import costs
 from dsr_swarm.analysis.judge import tick_cost
+from dsr_swarm.analysis.search import WORK, Search, score
+from dsr_swarm.analysis.variants import noise_of
 from dsr_swarm.analysis.verdict import Verdict
 from dsr_swarm.core.arrays import lengths
 from dsr_swarm.core.errors import InputError, RunError
@@ -16,33 +19,28 @@ from dsr_swarm.core.timing import SECOND
 from dsr_swarm.scenario import limits
 from dsr_swarm.scenario.scenario import Scenario, swarm_of
 
-Shape: TypeAlias = dict[str, Any]
-"""A ``law`` section without α."""
-
-_WORK = 1.5e10
-"""The budget of a search, in the units of ``tick_cost``."""
-
-_SHARES = {"dsr_local": 0.4, "consensus": 0.5, "dsr": 1.0}
-"""The laws in the order of the search, and the share of the budget by which each must be done."""
-
 
 @dataclass(frozen=True, eq=False)
 class Tuning:
-    """The tuned ``scenario``, its figures and verdict, and the best candidate of each law."""
+    """The tuned ``scenario``, the ``verdict`` of ``check`` on it, and what each choice ``costs``.
+
+    :meth:`to_dict` has the figures, and those of the best candidate of each other law.
+    """
 
     scenario: Scenario
-    chosen: Candidate
-    verdict: Verdict
-    rivals: tuple[Candidate, ...]
+    verdict: Verdict = field(repr=False)
+    costs: dict[str, str]
     warnings: tuple[str, ...]
+    _candidates: tuple[Candidate, ...] = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the result as ``dsr-swarm tune --json`` prints it."""
         verdict = self.verdict.to_dict()
         return {
-            **_figures(self.chosen),
+            **_figures(self._candidates[0]),
             **{key: verdict[key] for key in ("max_latency", "any_latency", "min_rate")},
-            "candidates": [_figures(rival) for rival in self.rivals],
+            "candidates": [_figures(rival) for rival in self._candidates],
+            "costs": self.costs,
             "warnings": list(self.warnings),
         }
 
@@ -56,8 +54,10 @@ def tune(
 ) -> Tuning:
     """Search for the most cohesive law that settles a step in ``settling_time`` seconds.
 
-    Every candidate is simulated with the scenario's noise, network and limits, and must keep a
-    margin of stability. Raises ``RunError`` with the reason if none fits.
+    It chooses the ``law`` section and, unless the scenario gives it, ``graph.outward``. Every
+    candidate is simulated with the scenario's noise, network and limits, and must keep a margin of
+    stability and inputs within ``max_input``. ``progress`` is called with the share that is done.
+    Raises ``RunError`` with the reason if nothing fits.
 
     >>> from dsr_swarm import load, simulate
     >>> tuning = tune(load("starter", {"network.rate": 10}), 4, max_input=1.5)
@@ -71,41 +71,60 @@ def tune(
     if max_input is not None and not max_input > 0:
         raise InputError(f"the input limit must be positive, not {max_input:g}")
     ticks = max(math.ceil(TRIAL * settling_time * SECOND / swarm.period), swarm.ticks)
-    if ticks * tick_cost(scenario.swarm) > 2.5 * _WORK:
+    if ticks * tick_cost(scenario.swarm) > 2 * WORK:
         raise InputError(
             f"one trial takes {ticks:,} ticks, which is too slow for a search;"
             " tune with a lower network.rate or duration, or with fewer robots"
         )
-    bench = Bench(scenario, settling_time)
-    search = _Search(bench, max_input or math.inf, progress or (lambda share: None))
-    for kind, share in _SHARES.items():
-        search.explore(kind, share * _WORK)
-    fitting = [c for c in search.ranked() if c.run.max_input <= search.limit]
-    for candidate in fitting[:6]:
-        tuned = scenario.replace(
-            {"law": candidate.law, "duration": max(scenario.spec.duration, 2 * settling_time)}
-        )
-        chosen = bench.in_full(candidate, tuned.spec.duration)
-        step, run = chosen.step, chosen.run
-        on_time = step.settling_time is not None and step.settling_time <= settling_time
-        if on_time and run.max_input <= search.limit and (verdict := check(tuned)).stable_sampled:
-            best = {c.law["kind"]: c for c in reversed(fitting[fitting.index(candidate) :])}
-            best[candidate.law["kind"]] = chosen
-            rivals = sorted(best.values(), key=lambda c: (c is not chosen, search.score(c)))
-            cut = ["the search ended at its work limit, so better gains may exist"] * search.cut
-            return Tuning(tuned, chosen, verdict, tuple(rivals), (*verdict.warnings, *cut))
-    raise RunError(f"no law was found that settles in {settling_time:g} s{_reason(search)}")
+    benches = list(_benches(scenario, settling_time, max_input or math.inf))
+    search = Search(benches, progress or (lambda share: None))
+    ranked, duration = search.run(), max(scenario.spec.duration, 2 * settling_time)
+    fitting = [c for c in ranked if c.peak <= c.bench.limit]
+    for place, candidate in enumerate(fitting[:6]):
+        bench = candidate.bench
+        chosen = bench.in_full(candidate.law, duration, candidate.step)
+        took = chosen.step.settling_time
+        if took is None or took > settling_time or chosen.peak > bench.limit:
+            continue
+        tuned = bench.scenario.replace({"law": chosen.law, "duration": duration})
+        if (verdict := check(tuned)).stable_sampled:
+            best = {c.name: c for c in reversed(fitting[place:]) if c.bench is bench}
+            rivals = sorted((c for c in best.values() if c.name != chosen.name), key=score)
+            warnings = [
+                "the search ended at its work limit, so better gains may exist"
+            ] * search.cut
+            warnings += ["the robots' own gains were removed"] * (swarm.laws is not None)
+            priced = costs(chosen, verdict, benches[0], duration)
+            return Tuning(tuned, verdict, priced, (*verdict.warnings, *warnings), (chosen, *rivals))
+    reason = _reason(benches, ranked)
+    raise RunError(f"no law was found that settles in {settling_time:g} s{reason}")
 
 
 def describe(law: dict[str, Any]) -> str:
     """Return a ``law`` section in a few words."""
-    gains = [key for key in ("alpha", "beta", "tau", "omega") if key in law]
+    gains = [key for key in ("alpha", "beta", "tau", "omega", "predict") if key in law]
     return ", ".join([law["kind"], *(f"{key} {law[key]:g}" for key in gains)])
+
+
+def _benches(scenario: Scenario, settling_time: float, limit: float) -> Iterator[Bench]:
+    """Yield the scenario's graph, and its outward links unless planned faults need the others."""
+    yield (given := Bench(scenario, settling_time, limit))
+    if scenario.spec.graph.outward is None and given.layout.split.cyclic:
+        outward = Bench(scenario, settling_time, limit, outward=True)
+        before, after = given.scenario.swarm, outward.scenario.swarm
+        starts = sorted({fault.start for fault in before.faults})[:100]
+        lost = (
+            [s.stranded(f for f in s.faults if f.covers(time)).sum() for s in (before, after)]
+            for time in starts
+        )
+        if all(then == now for then, now in lost):
+            yield outward
 
 
 def _figures(candidate: Candidate) -> dict[str, Any]:
     return {
         "law": candidate.law,
+        "outward": bool(candidate.bench.scenario.spec.graph.outward),
         "deviation": candidate.step.deviation,
         "normalized_deviation": candidate.step.normalized_deviation,
         "settling_time": candidate.step.settling_time,
@@ -114,105 +133,18 @@ def _figures(candidate: Candidate) -> dict[str, Any]:
     }
 
 
-class _Search:
-    """A pattern search over β, τ and Ω, on a logarithmic scale, from a few seeds for each law."""
-
-    def __init__(self, bench: Bench, limit: float, progress: Callable[[float], None]) -> None:
-        self.bench, self.limit, self._progress = bench, limit, progress
-        self.cut = False
-        self._tried: dict[str, Candidate | None] = {}
-        self._tick = bench.scenario.swarm.period / SECOND
-
-    def score(self, candidate: Candidate | None) -> tuple[float, float, float]:
-        """Return the excess over the input limit, the flaws and the lack of cohesion."""
-        if candidate is None or candidate.run.status != "finished":
-            return math.inf, math.inf, math.inf
-        spread = candidate.step.deviation if self.bench.stepped else candidate.run.rms_deviation
-        return max(candidate.run.max_input / self.limit, 1.0), candidate.flaws, spread or 0.0
-
-    def ranked(self) -> list[Candidate]:
-        """Return the candidates that settled on time, the best first."""
-        found = (c for c in self._tried.values() if c and c.run.status == "finished")
-        return sorted(found, key=self.score)
-
-    def explore(self, kind: str, until: float) -> None:
-        """Search one law, until the bench has done so much work."""
-        best: Candidate | None = None
-
-        def improves(shape: Shape) -> bool:
-            nonlocal best
-            shape = self._tidy(shape)
-            if repr(shape) in self._tried:
-                return False
-            if self.bench.work > until:
-                self.cut = True
-                return False
-            alpha = self._first_alpha(kind) if best is None else best.law["alpha"]
-            found = self._tried[repr(shape)] = self.bench.match(shape, alpha)
-            self._progress(min(self.bench.work / _WORK, 1.0))
-            excess, flaws, spread = self.score(found)
-            better = (excess, flaws, 1.01 * spread) < self.score(best)
-            best = found if better else best
-            return better
-
-        for seed in self._seeds(kind):
-            improves(seed)
-        for factor in (2.0, 1.4):
-            for _ in range(12):
-                if best is None or not any(map(improves, _neighbours(best.law, factor))):
-                    break
-
-    def _first_alpha(self, kind: str) -> float:
-        if kind != "consensus":
-            return self.bench.ideal_alpha * 1.01
-        order = self.bench.scenario.swarm.law.order
-        return float(self.bench.ideal_alpha / self._least() ** (1 / order))
-
-    def _least(self) -> float:
-        return float(self.bench.layout.plain.enclosure.real.min())
-
-    def _seeds(self, kind: str) -> Iterator[Shape]:
-        time, alpha = self.bench.settling_time, self.bench.ideal_alpha
-        if kind == "consensus":
-            yield {"kind": kind}
-        elif kind == "dsr_local":
-            for tau in (self._tick, time / 300, time / 75, time / 20):
-                yield {"kind": kind, "tau": tau}
-        else:
-            for tau, omega in ((1 / 300, None), (1 / 50, None), (1 / 300, 8), (1 / 50, 2)):
-                for beta in (1.05, 2):
-                    shape = {"kind": kind, "beta": beta / self._least(), "tau": tau * time}
-                    yield shape if omega is None else {**shape, "omega": omega * alpha}
-
-    def _tidy(self, shape: Shape) -> Shape:
-        """Round the gains, and τ to whole ticks."""
-        tidy = {k: v if k == "kind" else float(f"{v:.3g}") for k, v in shape.items()}
-        if "tau" in shape:
-            ticks = max(round(min(shape["tau"], self.bench.settling_time) / self._tick), 1)
-            tidy["tau"] = round(ticks * self._tick, 9)
-        return tidy
-
-
-def _neighbours(law: dict[str, Any], factor: float) -> Iterator[Shape]:
-    shape = {key: value for key, value in law.items() if key != "alpha"}
-    for key in ("tau", "beta", "omega"):
-        if key in shape:
-            yield {**shape, key: shape[key] / factor}
-            yield {**shape, key: shape[key] * factor}
-
-
-def _reason(search: _Search) -> str:
+def _reason(benches: list[Bench], found: list[Candidate]) -> str:
     """Say what stood in the way, as the end of a sentence."""
-    bench, found = search.bench, search.ranked()
+    bench, quickest_time = benches[0], min(each.quickest for each in benches)
     swarm, time = bench.scenario.swarm, bench.settling_time
-    if found and found[0].run.max_input > search.limit:
+    if found and found[0].peak > bench.limit:
         gentlest = found[0]
         return (
-            f" with inputs within {search.limit:g}: the least peak input found is"
-            f" {gentlest.run.max_input:.4g} ({describe(gentlest.law)});"
+            f" with inputs within {bench.limit:g}: the least peak input found is"
+            f" {gentlest.peak:.4g} ({describe(gentlest.law)});"
             " allow that input or a longer time"
         )
-    noise = max([p.noise for p in swarm.plants] + [b.noise for b in swarm.bases or ()])
+    noise = noise_of(swarm)
     band = BAND * (swarm.source.reach or 1.0)
     if 5 * noise > band:
         return (
@@ -227,8 +159,8 @@ def _reason(search: _Search) -> str:
     if found:
         return ": the best candidates failed the check or the run at full length; allow more time"
     limited = any(plant.max_input for plant in swarm.plants) and bench.stepped
-    quickest = f"the quickest took {bench.quickest:.3g} s"
-    if math.isinf(bench.quickest):
+    quickest = f"the quickest took {quickest_time:.3g} s"
+    if math.isinf(quickest_time):
         quickest = f"none settled within {1.5 * time:g} s"
     return (
         f": of the gains that stay stable with {MARGIN}, {quickest}; allow more time, or try"

@@ -1,13 +1,21 @@
 """A scenario with something taken away, to study the rest."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 from dsr_swarm.core.sources import Step
 from dsr_swarm.scenario import limits
 from dsr_swarm.scenario.scenario import Scenario
+from dsr_swarm.scenario.swarm import Swarm
 
-NO_FAULTS = {"faults": None}
+Change: TypeAlias = Mapping[str, Any]
+"""Dotted keys and their new values."""
+
+NO_FAULTS = {"faults": None, "disturbance": None}
+NO_LATENCY = {f"network.{key}": None for key in ("latency", "jitter", "loss", "trace", "links")}
+ANY_LAW = {"law": {"kind": "consensus", "alpha": 1.0}}
+"""A law that uses the graph, for a scenario whose ``law`` is to be replaced."""
+OUTWARD = {"graph.outward": True}
 NO_NOISE = {"plant.noise": None, "base.noise": 0.0}
 NO_LIMITS = {
     "plant.max_input": None,
@@ -15,17 +23,24 @@ NO_LIMITS = {
     "base.max_turn_rate": limits.MAGNITUDE,
     "base.drive": "holonomic",
 }
-IN_THE_OPEN = {"arena": None, "start": None}
+IN_THE_OPEN = {
+    "arena": None,
+    "obstacles": None,
+    "formation.avoid": None,
+    "network.range": None,
+    "start": None,
+}
 """Every robot starts at its place, and nothing is in its way."""
 
-_OWN = ("plant", "base", "start")
+_OWN = ("plant", "base", "start", "law", "disturbance")
 """What a robot can have of its own."""
 
 
-def vary(scenario: Scenario, *changes: Mapping[str, Any]) -> Scenario:
+def vary(scenario: Scenario, *changes: Change) -> Scenario:
     """Return a scenario with dotted keys changed, also for robots that have values of their own.
 
-    A key of a section that the scenario lacks is passed over.
+    A key of a section that the scenario lacks is passed over. A whole new ``law`` takes the place
+    of every robot's own gains.
 
     >>> from dsr_swarm import load
     >>> noisy = load("starter", {"robots.r2.plant.noise": 0.1})
@@ -40,8 +55,13 @@ def vary(scenario: Scenario, *changes: Mapping[str, Any]) -> Scenario:
             settings[key] = value
         for robot in robots.values() if section in _OWN else ():
             if section in robot:
-                robot[section] = {**robot[section], rest: value} if rest else value
+                robot[section] = {**robot[section], rest: value} if rest else None
     return scenario.replace({**settings, "robots": robots or None})
+
+
+def noise_of(swarm: Swarm) -> float:
+    """Return the greatest sensor noise of any robot, in metres."""
+    return max([p.noise for p in set(swarm.plants)] + [b.noise for b in set(swarm.bases or ())])
 
 
 def on_a_step(scenario: Scenario) -> Scenario:

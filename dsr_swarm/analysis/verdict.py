@@ -29,6 +29,10 @@ class Verdict:
     remedies: tuple[str, ...]
     warnings: tuple[str, ...]
     explanation: tuple[tuple[str, str], ...] = field(repr=False)
+    slowest_mode: float | None = None
+    growth: float | None = None
+    critical_robots: dict[str, int] = field(default_factory=dict, hash=False, repr=False)
+    causes: dict[str, str] = field(default_factory=dict, hash=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the verdict as ``dsr-swarm check --json`` prints it."""

@@ -9,7 +9,7 @@ from dsr_swarm.cli.options import add_out, add_scenario, scenario_of
 from dsr_swarm.cli.output import print_columns, print_json, progress_bar, warn
 from dsr_swarm.recording.folder import REPORT, claim_folder
 
-_GAINS = {"alpha": "α", "beta": "β", "tau": "τ", "omega": "Ω"}
+_GAINS = {"alpha": "α", "beta": "β", "tau": "τ", "omega": "Ω", "predict": "predict"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

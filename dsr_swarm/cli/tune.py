@@ -1,6 +1,7 @@
 """``dsr-swarm tune``."""
 
 import argparse
+import textwrap
 
 from dsr_swarm.analysis.candidates import MARGIN
 from dsr_swarm.analysis.tune import describe, tune
@@ -49,6 +50,10 @@ def execute(args: argparse.Namespace) -> int:
         for row in result["candidates"]
     )
     print_table(["best of each law", *columns], rows)
-    print(f"wrote {args.out} with {describe(tuning.chosen.law)}")
+    print(
+        f"wrote {args.out} with {describe(result['law'])}{', on outward links' * result['outward']}"
+    )
+    for key, cost in tuning.costs.items():
+        print(textwrap.fill(f"{key}: {cost}", 100, subsequent_indent="  "))
     print(f"it stays stable with {MARGIN}")
     return 0
