@@ -4,7 +4,7 @@
 
 MESH is a graph file of two-way links, whose node 0 is pinned. `tune` starts from the plain scenario
 and is given the input limit, and the settling time of the gains picked by hand. On a random network
-it sees three seeds at most, and the figures are means over ten. Nothing here depends on the machine.
+it sees three seeds at most, and the figures are means over ten. None depends on the machine.
 """
 
 import math

@@ -10,12 +10,11 @@ from dsr_swarm.analysis.margins import Trials
 from dsr_swarm.analysis.matching import ideal_span, match, run_for
 from dsr_swarm.analysis.roots import Modes
 from dsr_swarm.analysis.sampled import Layout
-from dsr_swarm.analysis.variants import ANY_LAW, NO_FAULTS, OUTWARD, on_a_step, vary
+from dsr_swarm.analysis.variants import ANY_LAW, NO_FAULTS, OUTWARD, is_step, on_a_step, vary
 from dsr_swarm.analysis.winding import Budget, UndecidedError
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.core.laws.dsr import Dsr
 from dsr_swarm.core.result import Metrics
-from dsr_swarm.core.sources import Step
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.scenario.scenario import Scenario
 from dsr_swarm.scenario.swarm import Swarm
@@ -64,18 +63,19 @@ class Candidate:
 class Bench:
     """Tries laws on one scenario, for a ``settling_time``, and adds up the ``work`` done.
 
-    The scenario's own law gives only ``law.lag``. ``outward`` says that its graph is not the user's.
+    With ``outward``, it tries them on the outward links of the scenario's graph.
     """
 
     def __init__(
         self, scenario: Scenario, settling_time: float, limit: float, *, outward: bool = False
     ) -> None:
         self.settling_time, self.limit, self.outward = settling_time, limit, outward
-        self.lag = scenario.spec.law.model_dump(include={"lag"}, exclude_none=True)
+        self.own: dict[str, Any] = scenario.spec.law.model_dump(exclude_none=True)
+        """The scenario's own ``law`` section."""
         self.scenario = scenario = vary(scenario, ANY_LAW, OUTWARD if outward else {})
         self.layout = Layout.of(scenario.swarm)
-        self.stepped = isinstance(scenario.swarm.source, Step)
-        self._step, self._whole = on_a_step(scenario), vary(scenario, NO_FAULTS)
+        self.stepped = is_step(scenario.swarm)
+        self.step, self._whole = on_a_step(scenario), vary(scenario, NO_FAULTS)
         self.ideal_alpha = ideal_span(scenario.swarm.law.order) / settling_time
         """The α with which a robot that hears the source settles on time."""
         self.work = 0.0
@@ -124,10 +124,18 @@ class Bench:
         self.work += seconds * SECOND / swarm.period * tick_cost(swarm)
         return run_for(swarm, seconds)
 
+    def _settles(self, scenario: Scenario, change: dict[str, float]) -> bool:
+        """Simulate in place of the roots, which a law that is not linear does not have."""
+        try:
+            step = self._run(scenario.replace(change).swarm, 4 * self.settling_time)
+        except InputError:
+            return False
+        return step.settling_time is not None
+
     def _with_margin(self, law: dict[str, Any]) -> Swarm | None:
         """Return the swarm under a law, if it is stable with the margin and in continuous time."""
         try:
-            scenario = self._step.replace({"law": law})
+            scenario = self.step.replace({"law": law})
         except InputError:
             return None
         network, trials = scenario.spec.network, Trials(scenario, self.layout, WORK)
@@ -139,6 +147,10 @@ class Bench:
             {"law.alpha": 1.5 * law["alpha"]},
             {},
         )
+        if not scenario.swarm.law.linear:
+            return (
+                scenario.swarm if all(self._settles(scenario, c) for c in changes[-4:-1]) else None
+            )
         stable = all(trials.stable(change) for change in changes)
         self.work += 100 * (WORK - trials.budget.left) + 3e6 + 1e4 * len(self.layout.graph)
         built = scenario.swarm.law

@@ -11,6 +11,7 @@ from dsr_swarm.analysis.matching import ideal_span, run_for
 from dsr_swarm.analysis.sampled import Layout
 from dsr_swarm.analysis.variants import Change, vary
 from dsr_swarm.core.errors import InputError
+from dsr_swarm.core.frames.route import Route
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.scenario.scenario import Scenario
@@ -36,7 +37,7 @@ class Cause:
 def causes(scenario: Scenario, layout: Layout, preview: Metrics | None) -> list[Cause]:
     """Return what makes robots stray, or keeps them from settling, in the run's ``preview``."""
     suspects, study = _suspects(scenario, layout), _Study(scenario, preview)
-    if not (suspects and study.worthwhile):
+    if not (suspects and study.spoilt()):
         return []
     away = dict(suspects)
     before = clean = study.run(*away.values())
@@ -89,14 +90,34 @@ class _Study:
         self._seconds = spec.duration
         if resting and not self._unsettled:
             self._seconds = min(spec.duration, max(swarm.source.breaks, default=0) + 2 * self.quick)
-        spoilt = preview is None or self._unsettled or preview.peak_deviation > self._tolerance
-        cost = self._seconds * SECOND / swarm.period * tick_cost(swarm)
-        self.worthwhile = spoilt and cost < _WORK
+        self._preview, self._runs = preview, dict[str, Metrics]()
+        extras = swarm.faults, swarm.disturbances, swarm.arena, swarm.avoid, swarm.network.range
+        plain = not any(extras) and (swarm.starts == swarm.offsets).all()
+        if preview and plain and 2 * self._seconds > spec.duration:
+            self._seconds, self._runs["[]"] = spec.duration, preview
+        self._setting: dict[str, Any] = {**variants.NO_FAULTS, **variants.IN_THE_OPEN}
+        if swarm.formation:  # which must not change with avoidance or the limits
+            self._setting["formation.coupling"] = "frames"
+            if isinstance(swarm.source, Route):
+                self._setting["source.speed"] = swarm.formation.pace.speed
+
+    def spoilt(self) -> bool:
+        """Return whether robots stray or do not settle, if that can be studied in a few seconds."""
+        swarm = self.scenario.swarm
+        if self._seconds * SECOND / swarm.period * tick_cost(swarm) > _WORK:
+            return False
+        return (self._preview is None or self._bad(self._preview)) and self._bad(self.run())
 
     def run(self, *changes: Change) -> Metrics:
         """Simulate the scenario with some changes."""
-        varied = vary(self.scenario, variants.NO_FAULTS, variants.IN_THE_OPEN, *changes)
-        return run_for(varied.swarm, self._seconds)
+        if (key := repr(sorted(map(repr, changes)))) not in self._runs:
+            varied = vary(self.scenario, self._setting, *changes)
+            self._runs[key] = run_for(varied.swarm, self._seconds)
+        return self._runs[key]
+
+    def _bad(self, run: Metrics) -> bool:
+        unsettled = self._unsettled and run.settling_time is None
+        return unsettled or run.peak_deviation > self._tolerance
 
     def harm(self, clean: Metrics, before: Metrics, run: Metrics) -> str | None:
         """Say how a run is worse than that ``before``, if far worse than the ``clean`` one."""
@@ -121,9 +142,12 @@ def _advice(name: str, study: _Study, others: list[Change], run: Metrics) -> tup
         keys = ["base.max_speed"] * bool(swarm.bases) + ["plant.max_input"] * capped
         keys += ["base.max_turn_rate"] * any(b.drive != "holonomic" for b in swarm.bases or ())
         needed = study.run(*others, variants.NO_LIMITS).max_input
+        slower = "law.alpha" if variants.is_step(swarm) else "the source's speed"
+        if isinstance(swarm.source, Route):
+            slower = "source.speed"
         return keys[0], (
-            f"the move needs inputs up to {needed:.3g}, so raise {' or '.join(keys)}, or slow down"
-            " with the source or law.alpha"
+            f"the move needs inputs up to {needed:.3g}, so raise {' or '.join(keys)}, or lower"
+            f" {slower}"
         )
     cures = []
     for ladder in _remedies(name, study):
@@ -132,7 +156,7 @@ def _advice(name: str, study: _Study, others: list[Change], run: Metrics) -> tup
         except InputError:
             continue
         best, change = min(tried, key=lambda pair: pair[0].rms_deviation)
-        if best.status == "finished" and 1.5 * best.rms_deviation < run.rms_deviation:
+        if best.status == "finished" and 1.25 * best.rms_deviation < run.rms_deviation:
             settings = " with ".join(f"{key}={value}" for key, value in change.items())
             times = run.rms_deviation / max(best.rms_deviation, 1e-12)
             figures = f"{times:.3g} times, at a peak input of {best.max_input:.3g}"
@@ -151,14 +175,18 @@ def _remedies(name: str, study: _Study) -> Iterator[list[dict[str, Any]]]:
     def ladder(key: str, *values: float) -> list[dict[str, Any]]:
         return [{key: float(f"{value:.2g}")} for value in values]
 
-    if name == NOISE:
+    if name == NOISE and swarm.formation:
+        yield ladder("formation.stiffness", swarm.formation.stiffness / 3)
+    elif name == NOISE:
         if swarm.law.memory:
             tau = max(swarm.law.memory / swarm.law.order / SECOND, study.quick / 150)
             yield ladder("law.tau", 2.5 * tau, 6 * tau)
         if swarm.law.leads and law.predict:
             yield ladder("law.predict", 3 * law.predict)
+        yield [{"formation.coupling": "frames"}]
     elif swarm.law.leads and law.predict:
         yield ladder("law.predict", law.predict / 2, 2 * law.predict)
     else:
         kind = {} if swarm.law.predicts else {"law.kind": "dsr_local"}
-        yield [{**kind, "law.predict": gentle_predict(swarm)}]
+        gentle = gentle_predict(swarm)
+        yield [{**kind, **change} for change in ladder("law.predict", gentle, gentle / 2)]

@@ -10,6 +10,9 @@ from dsr_swarm.analysis.sampled import Layout
 from dsr_swarm.analysis.winding import Budget
 from dsr_swarm.core.arrays import Mask, lengths
 from dsr_swarm.core.errors import listing
+from dsr_swarm.core.frames.formation import Formation
+from dsr_swarm.core.frames.pace import top_speed
+from dsr_swarm.core.frames.route import Route
 from dsr_swarm.core.graph import Graph
 from dsr_swarm.core.laws.dsr_local import DsrLocal
 from dsr_swarm.core.network import Fault
@@ -38,9 +41,22 @@ def cautions(scenario: Scenario, layout: Layout, found: Finding) -> list[str]:
         warnings.append(f"law.predict does nothing here, as {ALL_ON_CYCLES}")
     elif scenario.spec.law.predict and not swarm.law.predicts:
         warnings.append("law.predict does nothing here, as only dsr_local predicts")
+    if swarm.formation and isinstance(swarm.source, Route):
+        warnings += _pace(swarm, swarm.formation, swarm.source)
     if found.stable is not False:
         warnings += _outages(swarm, layout)
     return warnings
+
+
+def _pace(swarm: Swarm, formation: Formation, route: Route) -> Iterator[str]:
+    speed, top = formation.pace.speed, top_speed(swarm.plants, swarm.bases)
+    if speed > top and not formation.leash:
+        yield (
+            f"the route asks for {speed:.3g} m/s, but a robot is sure of only {top:.3g} m/s;"
+            " lower source.speed, or set formation.leash"
+        )
+    if route.duration > (duration := swarm.ticks * swarm.period / SECOND):
+        yield f"the route takes {route.duration:.3g} s, and the run {duration:g} s; raise duration"
 
 
 def _breaks(swarm: Swarm) -> Iterator[tuple[str, Mask, Mask, Mask]]:
@@ -71,7 +87,7 @@ def _outages(swarm: Swarm, layout: Layout) -> Iterator[str]:
         )
         if names := [graph.names[row] for row in np.flatnonzero(lost & ~failed)]:
             yield f"{what} cut {listing(names)} off from the source"
-        if lost.all():
+        if lost.all() or not swarm.law.linear:
             continue
         left = graph.keeping(~(cut | lost[graph.senders] | lost[graph.receivers]), ~unpinned)
         rows, place = np.flatnonzero(~lost), np.cumsum(~lost) - 1

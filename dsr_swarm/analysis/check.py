@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from dsr_swarm.analysis import explain
+from dsr_swarm.analysis import explain, spacing
 from dsr_swarm.analysis.causes import causes
 from dsr_swarm.analysis.cautions import cautions
 from dsr_swarm.analysis.continuous import judge_continuous
@@ -49,8 +49,11 @@ def check(
     cures = remedies(scenario, layout) if sampled.stable is False else []
     slowest = slowest_mode(swarm, layout) if sampled.stable and swarm.laws is None else None
     grown = growth(swarm, layout) if sampled.stable is not False else None
-    critical = critical_robots(swarm.graph)
-    warnings, spoilers = [*cautions(scenario, layout, sampled), *_amplified(grown)], []
+    critical, room = critical_robots(swarm.graph), spacing.findings(scenario)
+    warnings, spoilers = (
+        [*cautions(scenario, layout, sampled), *_amplified(grown), *room.warnings],
+        [],
+    )
     if sampled.stable is not False:
         run = preview(scenario)
         if run is None or run.status != "diverged":
@@ -74,6 +77,7 @@ def check(
         ("sampled", f"{sampled.verdict}: {sampled.reason}"),
         *explain.margin_rows(latency, rate, swarm.network.latency / SECOND),
         *explain.cohesion_rows(slowest, grown),
+        *room.rows,
     ]
     if sampled.stable is False:
         explanation.append(("what to change", _advice(cures)))
@@ -93,6 +97,7 @@ def check(
         explanation=tuple(explanation),
         slowest_mode=slowest.value if slowest and slowest.sharp else None,
         growth=grown.gain if grown else None,
+        least_spacing=room.least_spacing,
         critical_robots=critical,
         causes={cause.name: cause.key for cause in spoilers},
     )
@@ -111,6 +116,8 @@ def _in_continuous_time(
     swarm: Swarm, layout: Layout
 ) -> tuple[list[Condition], Finding, float | None]:
     """Return the theorems, the finding on the delay equation, and its rightmost real part."""
+    if not (swarm.law.linear and swarm.law.has_equation):
+        return [], Finding(UNDECIDED, "the law gives no linear delay equation"), None
     if swarm.laws is not None:
         return (
             [],
@@ -119,7 +126,13 @@ def _in_continuous_time(
         )
     theorems = conditions(swarm.law, layout.plain) if isinstance(swarm.law, Dsr) else []
     found, rightmost = judge_continuous(layout, swarm.law, theorems)
-    left_out = "ticks, delays or prediction" if swarm.law.leads else "ticks or delays"
+    *most, last = [
+        "ticks",
+        *["prediction"] * swarm.law.leads,
+        *["frames"] * bool(layout.bodies),
+        "network",
+    ]
+    left_out = f"{', '.join(most)} or {last}"
     return theorems, replace(found, reason=f"{found.reason} (without {left_out})"), rightmost
 
 

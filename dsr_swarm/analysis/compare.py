@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dsr_swarm.analysis.matcher import UNSTABLE, Match, Matcher
+from dsr_swarm.core.errors import InputError
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.scenario.scenario import Scenario
 from dsr_swarm.simulation.simulate import Run, evaluate, simulate
@@ -65,15 +66,25 @@ def compare(
     matcher = Matcher(scenario)
     laws, runs, warnings = {}, {}, list(matcher.warnings)
     for name in matcher.names:
-        found = matcher.entry(name)
-        run = simulate(found.scenario) if trajectories else None
-        metrics = evaluate(found.scenario) if run is None else run.metrics
+        try:
+            found = matcher.entry(name)
+            run = simulate(found.scenario) if trajectories else None
+            metrics = evaluate(found.scenario) if run is None else run.metrics
+        except InputError as error:
+            if name == matcher.own:
+                raise
+            warnings.append(f"{name} is left out: {error}")
+            continue
         if metrics.status == "diverged" and found.outcome != UNSTABLE:
             reason = "it settles a clean step, but diverges on the scenario as it stands"
             found = Match(found.scenario, UNSTABLE, None, reason)
         if found.outcome == UNSTABLE:  # a slow instability can pass through the band
             metrics = replace(
-                metrics, settling_time=None, deviation=None, normalized_deviation=None
+                metrics,
+                settling_time=None,
+                deviation=None,
+                normalized_deviation=None,
+                arrival_time=None,
             )
         laws[name] = Entry(**vars(found), metrics=metrics)
         if run is not None:

@@ -54,6 +54,8 @@ class Growth:
 def growth(swarm: Swarm, layout: Layout) -> Growth | None:
     """Send waves through the linear swarm, at its mean delay; None where that is too hard."""
     graph, laws = layout.graph, laws_of(swarm)
+    if not swarm.law.linear:
+        return None
     led = any(law.leads for law in laws) and not layout.cyclic_links.all()
     if not len(graph.senders) or (not led and all(guaranteed(layout, law) for law in laws)):
         return Growth(1.0)
@@ -69,12 +71,14 @@ def growth(swarm: Swarm, layout: Layout) -> Growth | None:
     slowest = min(swarm.law.gains.alpha * swarm.period / SECOND / 4, 1.0)
     waves = np.geomspace(np.pi, 20 * slowest if count < 8 else slowest, count)
     angles = np.append(np.minimum(waves, np.pi), sharpest.resonance)[:, None]
-    own, lead = np.zeros((2, len(angles), len(graph)), dtype=complex)
+    own, pinned, lead = np.zeros((3, len(angles), len(graph)), dtype=complex)
     for loop, (law, rows) in zip(loops, laws.items(), strict=True):
         a, b, c = loop.response.at(angles, layout.lags[rows])
         own[:, rows] = c / (a + graph.degrees[rows] * b)
+        # A law that infers goals is told the source's; to the others it is one more neighbour.
+        pinned[:, rows] = 1 / graph.degrees[rows] if law.predicts else own[:, rows]
         lead[:, rows] = _lead(law, angles, delay) if law.leads else 0.0
-    sizes = _amplitudes(layout, own, lead, sharpest.response.late(angles, delay))
+    sizes = _amplitudes(layout, own * sharpest.response.late(angles, delay), pinned, lead)
     if sizes is None:
         return None
     wave, row = np.unravel_index(sizes.argmax(), sizes.shape)
@@ -106,16 +110,16 @@ def _lead(law: Law, angles: Array, delay: float) -> Complex:
     return lead
 
 
-def _amplitudes(layout: Layout, own: Complex, lead: Complex, late: Complex) -> "Array | None":
+def _amplitudes(layout: Layout, own: Complex, pinned: Complex, lead: Complex) -> "Array | None":
     """Solve for every wave's size in every robot, with a block of one matrix for each wave."""
     graph, free = layout.graph, ~layout.cyclic_links
     sloped = graph.pins + np.bincount(graph.receivers, graph.weights * free, len(graph))
     lead = lead * (graph.degrees - graph.pins) / np.where(sloped, sloped, 1.0)
-    entries = own[:, graph.receivers] * (1 + lead[:, graph.receivers] * free) * graph.weights * late
+    entries = own[:, graph.receivers] * (1 + lead[:, graph.receivers] * free) * graph.weights
     first = np.arange(len(own))[:, None] * len(graph)
     ends = (first + graph.receivers).ravel(), (first + graph.senders).ravel()
     matrix = sparse.identity(own.size) - sparse.csr_matrix((entries.ravel(), ends), (own.size,) * 2)
-    drive = (own * (1 + lead) * graph.pins).ravel()
+    drive = (pinned * (1 + lead) * graph.pins).ravel()
     with np.errstate(all="ignore"):
         if factorable(sparse.csr_matrix(graph.laplacian)):
             try:

@@ -45,6 +45,11 @@ class Finding:
         return None if self.verdict == UNDECIDED else self.verdict != UNSTABLE
 
 
+_NOT_LINEAR = Finding(
+    UNDECIDED, "a law of your own cannot be judged, unless its class says `linear = True`"
+)
+
+
 def laws_of(swarm: Swarm) -> dict[Law, Ints]:
     """Return the rows of the robots that follow each set of gains."""
     if swarm.laws is None:
@@ -63,6 +68,25 @@ def guaranteed(layout: Layout, law: Law) -> bool:
 
 def by_roots(layout: Layout, law: Law, network: Network, budget: Budget) -> Finding:
     """Judge the linear swarm at the network's fixed :func:`delays`, without simulating."""
+    if not law.linear:
+        return _NOT_LINEAR
+    return _with_bodies(_law_by_roots(layout, law, network, budget), layout, law, budget)
+
+
+def _with_bodies(frames: Finding, layout: Layout, law: Law, budget: Budget) -> Finding:
+    """Add to a finding on the law that on the bodies, which no frame ever hears of."""
+    if frames.stable is False or (holding := layout.holding(law)) is None:
+        return frames
+    held = _law_by_roots(*holding, Network(0), budget).stable
+    if held is False:
+        return Finding(UNSTABLE, "a robot's loop on its place diverges", any_delay=True)
+    if held is None:
+        return Finding(UNDECIDED, "a robot's loop on its place has a root on the boundary")
+    reason = f"for the frames, {frames.reason}; each robot's loop on its place is stable"
+    return Finding(BY_ROOTS if frames.stable else UNDECIDED, reason, frames.any_delay)
+
+
+def _law_by_roots(layout: Layout, law: Law, network: Network, budget: Budget) -> Finding:
     if guaranteed(layout, law):
         reason = "each goal is a mean of earlier goals, whatever the delays and losses"
         if law.leads:
@@ -88,6 +112,8 @@ def by_roots(layout: Layout, law: Law, network: Network, budget: Budget) -> Find
 
 def by_own_gains(swarm: Swarm, layout: Layout, budget: Budget) -> Finding:
     """Judge robots whose gains differ, each on its own, and their cycles by small gain."""
+    if not swarm.law.linear:
+        return _NOT_LINEAR
     split, amplifies = layout.split, False
     try:
         for law, rows in laws_of(swarm).items():
@@ -99,11 +125,10 @@ def by_own_gains(swarm: Swarm, layout: Layout, budget: Budget) -> Finding:
                 return Finding(UNSTABLE, "a robot's loop on its own state diverges", True)
     except UndecidedError:
         return Finding(UNDECIDED, "the robots' own gains are too many to judge")
+    found = Finding(BY_ROOTS, "each robot is stable with its own gains; no cycle amplifies", True)
     if amplifies:
-        return Finding(UNDECIDED, "robots with different gains share a cycle that may amplify")
-    return Finding(
-        BY_ROOTS, "each robot is stable with its own gains, and no cycle amplifies", True
-    )
+        found = Finding(UNDECIDED, "robots with different gains share a cycle that may amplify")
+    return _with_bodies(found, layout, swarm.law, budget)
 
 
 def judge(swarm: Swarm, layout: Layout) -> Finding:
@@ -113,8 +138,9 @@ def judge(swarm: Swarm, layout: Layout) -> Finding:
         found = by_roots(layout, swarm.law, swarm.network, budget)
     elif (found := by_own_gains(swarm, layout, budget)).stable is False:
         return found
-    varying = len(ticks) > 1 and found.verdict != PROVED and bool(layout.split.cyclic)
-    if found.stable is not None and not varying:
+    proved = swarm.laws is None and guaranteed(layout, swarm.law)
+    varying = len(ticks) > 1 and not proved and bool(layout.split.cyclic)
+    if found is _NOT_LINEAR or (found.stable is not None and not varying):
         return found
     if found.stable is False:
         fixed = (Network(swarm.network.timeout, delay * swarm.period) for delay in ticks)
@@ -133,23 +159,24 @@ def judge(swarm: Swarm, layout: Layout) -> Finding:
 
 def tick_cost(swarm: Swarm) -> float:
     """Return the rough work of simulating one tick, in nanoseconds on an ordinary computer."""
-    faulty = swarm.network.random or bool(swarm.faults)
-    size = 10 * len(swarm.graph) * (1 + 4 * bool(swarm.bases))
+    faulty = swarm.network.random or bool(swarm.faults) or swarm.network.range is not None
+    bases, frames, avoid = (bool(part) for part in (swarm.bases, swarm.formation, swarm.avoid))
+    size = len(swarm.graph) * (10 + 150 * bases + 80 * frames + 300 * avoid)
     size += len(swarm.graph.senders) * (100 if faulty else 1)
-    fixed = 20_000 * (1 + 5 * faulty + 5 * bool(swarm.bases))
+    hearing = (1 + 5 * faulty + swarm.law.leads) * len(set(swarm.laws or [swarm.law]))
+    fixed = 20_000 * (hearing + 9 * bases + 5 * frames + 15 * avoid)
     return (fixed + size * swarm.source.axes) * (1 + swarm.law.order) / 2
 
 
 def _grows(swarm: Swarm, beyond: float) -> bool:
     """Return whether a step's error grows ``beyond`` a size, without limits, noise or faults."""
-    ticks = int(5e8 // tick_cost(swarm)) + 8
+    bases = None if swarm.formation else swarm.bases  # frames are ideal, and bodies judged apart
     still = np.zeros((len(swarm.graph), 1))
     trial = replace(
         swarm,
         source=Step(np.ones(1)),
-        ticks=ticks,
         plants=(Plant.chain(swarm.law.order),) * len(swarm.graph),
-        bases=swarm.bases and tuple(Base(max_speed=np.inf, lag=b.lag) for b in swarm.bases),
+        bases=bases and tuple(Base(max_speed=np.inf, lag=b.lag, guard=False) for b in bases),
         offsets=still,
         starts=still,
         faults=(),
@@ -158,7 +185,9 @@ def _grows(swarm: Swarm, beyond: float) -> bool:
         obstacles=None,
         arena=None,
         avoid=None,
+        formation=None,
     )
+    trial = replace(trial, ticks=int(5e8 // tick_cost(trial)) + 8)
     errors = []
 
     def note(block: Trajectory) -> None:

@@ -99,7 +99,10 @@ class Matcher:
             if not self._by_roots(swarm) and self._judge(swarm).stable is False:
                 walls[alpha] = "diverges"
                 return None
-            return run_for(swarm, min(2 * goal, 2 * _longest(swarm)))
+            step = run_for(swarm, min(2 * goal, 2 * _longest(swarm)))
+            if step.status == "diverged":
+                walls[alpha] = "diverges"
+            return step
 
         steps = match(attempt, first, (1 - _AIM) * goal, (1 + _AIM) * goal, persist=True)
         ranked = sorted(steps, key=lambda a: (self._miss(steps[a]), steps[a].tracking_error))
@@ -120,7 +123,7 @@ class Matcher:
                 return Match(scenario, UNMATCHED, took, "; ".join(filter(None, [reason, remark])))
         scenario = self._linked.replace(self._law(gains, first))
         outcome = UNSTABLE if self._judge(scenario.swarm).stable is False else UNMATCHED
-        reason = f"no α down to {min([*walls, *steps]):g} was found to be stable"
+        reason = f"no α down to {min([*walls, *steps]):g} was found with which it settles"
         return Match(scenario, outcome, None, reason)
 
     def _gains(self, kind: str, alpha: float) -> tuple[dict[str, Any], str | None]:
@@ -130,7 +133,8 @@ class Matcher:
         if kind in ("dsr_local", PREDICTED):
             return self._local_gains(kind, alpha, tau if noise_of(swarm) else None)
         if kind != "dsr":
-            return {"kind": kind}, None
+            wanted = {*LAWS[kind].requires, *LAWS[kind].defaults}
+            return {"kind": kind, **given.model_dump(include=wanted)}, None
         least = float(self._layout.plain.enclosure.real.min())
         beta = given.beta or float(f"{2 / max(least, 1e-9):.3g}")
         gains = {"kind": kind, "beta": beta, "tau": tau, "omega": given.omega}

@@ -35,7 +35,9 @@ def foreseen(scenario: Scenario, metrics: Metrics | None, slowest: Margin | None
         return
     yield from (f"predicted: {warning}" for warning in metrics.warnings)
     yield from _stops(scenario, metrics)
-    if metrics.settling_time is None and swarm.source.final is not None:
+    if metrics.judges_arrival and metrics.arrival_time is None:
+        yield f"in simulation the robots do not all arrive within the run's {duration:g} s"
+    elif metrics.settling_time is None and swarm.source.final is not None:
         hint = f"; its slowest mode takes about {settling:.3g} s" * (settling > duration)
         yield f"in simulation the swarm does not settle within the run's {duration:g} s{hint}"
 

@@ -16,7 +16,9 @@ from dsr_swarm.analysis.spectrum import Complex, Eigenvalues, Spectrum, spectrum
 from dsr_swarm.analysis.winding import Budget, UndecidedError, mirrored, turns
 from dsr_swarm.core.arrays import Array, Ints, Mask
 from dsr_swarm.core.graph import Graph
-from dsr_swarm.core.laws import Law
+from dsr_swarm.core.laws import Gains, Law
+from dsr_swarm.core.laws.consensus import Consensus
+from dsr_swarm.core.network import SOURCE
 from dsr_swarm.scenario.swarm import Swarm
 
 _SAMPLES = 48
@@ -25,17 +27,31 @@ _SAMPLES = 48
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """What stays the same while laws, rates and delays are tried: the graph and each lag."""
+    """What stays the same while laws, rates and delays are tried: the graph and each lag.
+
+    With frames the law has ideal plants, and ``bodies`` holds the real ones: a stiffness, and lags.
+    """
 
     graph: Graph
     lags: Array
+    bodies: tuple[float, tuple[float, ...]] | None = None
 
     @classmethod
     def of(cls, swarm: Swarm) -> "Layout":
         """Return a swarm's layout, with every link up."""
-        if swarm.bases is None:
-            return cls(swarm.graph, np.full(len(swarm.graph), CHAIN))
-        return cls(swarm.graph, np.array([base.lag for base in swarm.bases]))
+        ideal = np.full(len(swarm.graph), CHAIN)
+        lags = ideal if swarm.bases is None else np.array([base.lag for base in swarm.bases])
+        if swarm.formation is None:
+            return cls(swarm.graph, lags)
+        return cls(swarm.graph, ideal, (swarm.formation.stiffness, tuple(np.unique(lags))))
+
+    def holding(self, law: Law) -> "tuple[Layout, Law] | None":
+        """Return the loop of each kind of body on its place: consensus with that place alone."""
+        if self.bodies is None:
+            return None
+        stiffness, lags = self.bodies
+        graph = Graph.from_edges((SOURCE, str(lag), 1.0) for lag in lags)
+        return Layout(graph, np.array(lags)), Consensus(Gains(stiffness), law.order, law.period)
 
     def apart(self, rows: Ints) -> "Layout":
         """Return some robots on their own, with their degrees but neighbours that stand still."""

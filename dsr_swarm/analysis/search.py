@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from dsr_swarm.analysis.candidates import PREDICTED, Bench, Candidate
 from dsr_swarm.analysis.growth import gentle_predict
+from dsr_swarm.core.laws import BUILT_IN
 from dsr_swarm.core.timing import SECOND
 
 Shape: TypeAlias = dict[str, Any]
@@ -13,6 +14,8 @@ Shape: TypeAlias = dict[str, Any]
 
 WORK = 2e10
 """The budget of a search, in the units of ``tick_cost``."""
+
+_GAINS = ("predict", "tau", "beta", "omega")
 
 _PREDICT, _OUTWARD = 1.1, 1.5
 """How many times more cohesive a swarm must become to be worth these."""
@@ -39,6 +42,8 @@ class Search:
                 self._explore(bench, PREDICTED, (k + 1) * share, plain)
         bench = next((c.bench for c in self._ranked()), self.benches[0])
         self._explore(bench, "consensus", 0.7)
+        if bench.own["kind"] not in BUILT_IN:
+            self._explore(bench, bench.own["kind"], math.inf)
         self._explore(bench, "dsr", 1.0)
         return self._ranked()
 
@@ -74,7 +79,7 @@ class Search:
                 break  # each later seed is gentler, and so less cohesive
         finer = (1.18, 1.08) if name == PREDICTED and bench.limit < math.inf else ()
         for factor in (2.0, 1.4, *finer):
-            keys = ("predict",) if factor in finer else ("predict", "tau", "beta", "omega")
+            keys = ("predict",) if factor in finer else _GAINS
             for _ in range(12):
                 if best is None or not any(map(improves, _neighbours(best.law, keys, factor))):
                     break
@@ -94,6 +99,8 @@ def score(candidate: Candidate | None) -> tuple[float, float, float]:
 
 
 def _first_alpha(bench: Bench, name: str) -> float:
+    if name == bench.own["kind"] and name not in BUILT_IN:
+        return float(bench.own["alpha"])
     if name != "consensus":
         return bench.ideal_alpha * 1.01
     return float(bench.ideal_alpha / _least(bench) ** (1 / bench.scenario.swarm.law.order))
@@ -113,23 +120,28 @@ def _seeds(bench: Bench, name: str, near: Candidate | None) -> Iterator[Shape]:
         if not plain["alpha"] * bench.scenario.swarm.period < SECOND:
             return
         predict = gentle_predict(bench.scenario.replace({"law": plain}).swarm)
-        shape = {"kind": "dsr_local", "tau": plain["tau"], **bench.lag}
+        shape = {"kind": "dsr_local", "tau": plain["tau"]}
+        shape |= {key: bench.own[key] for key in ("lag",) if key in bench.own}
         yield from ({**shape, "predict": k * predict} for k in (1, 3))
     elif name == "dsr":
         for tau, omega in ((1 / 300, None), (1 / 50, None), (1 / 300, 8), (1 / 50, 2)):
             for beta in (1.05, 2):
                 shape = {"kind": name, "beta": beta / _least(bench), "tau": tau * time}
                 yield shape if omega is None else {**shape, "omega": omega * alpha}
-    else:
+    elif name == "consensus":
         yield {"kind": name}
+    else:
+        yield {key: value for key, value in bench.own.items() if key != "alpha"}
 
 
 def _tidy(bench: Bench, shape: Shape) -> Shape:
-    """Round the gains, and τ to whole ticks."""
-    tidy = {k: v if k in ("kind", "lag") else float(f"{v:.3g}") for k, v in shape.items()}
+    """Round the gains that are searched, and τ to whole ticks."""
+    tidy = {k: float(f"{v:.3g}") if k in _GAINS else v for k, v in shape.items()}
+    tick = bench.scenario.swarm.period / SECOND
     if "tau" in shape:
-        tick = bench.scenario.swarm.period / SECOND
         tidy["tau"] = round(max(round(min(shape["tau"], bench.settling_time) / tick), 1) * tick, 9)
+    if "predict" in shape:  # below a tick it filters nothing
+        tidy["predict"] = max(tidy["predict"], round(tick, 9))
     return tidy
 
 

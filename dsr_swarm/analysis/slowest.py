@@ -20,10 +20,14 @@ def slowest_mode(swarm: Swarm, layout: Layout) -> Margin | None:
 
     Unless it is ``sharp``, it is only known that no mode is slower.
     """
-    found = _time_constant(layout, swarm.law, mean_delay(swarm))
-    if found and swarm.law.leads and not layout.cyclic_links.all():
-        return max(found, Margin(swarm.law.gains.predict or 0.0, True), key=lambda m: m.value)
-    return found
+    law, holding = swarm.law, layout.holding(swarm.law)
+    modes = [_time_constant(layout, law, mean_delay(swarm))]
+    if law.leads and not layout.cyclic_links.all():
+        modes.append(Margin(law.gains.predict or 0.0, sharp=True))
+    if holding:
+        modes.append(_time_constant(*holding, 0))
+    known = [mode for mode in modes if mode]
+    return max(known, key=lambda mode: mode.value) if len(known) == len(modes) else None
 
 
 def _time_constant(layout: Layout, law: Law, delay: float) -> Margin | None:

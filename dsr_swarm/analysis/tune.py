@@ -87,7 +87,8 @@ def tune(
         if took is None or took > settling_time or chosen.peak > bench.limit:
             continue
         tuned = bench.scenario.replace({"law": chosen.law, "duration": duration})
-        if (verdict := check(tuned)).stable_sampled:
+        verdict = check(tuned)
+        if verdict.stable_sampled or not tuned.swarm.law.linear:
             best = {c.name: c for c in reversed(fitting[place:]) if c.bench is bench}
             rivals = sorted((c for c in best.values() if c.name != chosen.name), key=score)
             warnings = [
@@ -144,7 +145,7 @@ def _reason(benches: list[Bench], found: list[Candidate]) -> str:
             f" {gentlest.peak:.4g} ({describe(gentlest.law)});"
             " allow that input or a longer time"
         )
-    noise = noise_of(swarm)
+    noise = noise_of(bench.step.swarm)
     band = BAND * (swarm.source.reach or 1.0)
     if 5 * noise > band:
         return (

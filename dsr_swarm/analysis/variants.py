@@ -22,6 +22,8 @@ NO_LIMITS = {
     "base.max_speed": limits.MAGNITUDE,
     "base.max_turn_rate": limits.MAGNITUDE,
     "base.drive": "holonomic",
+    "base.reverse": True,
+    "base.guard": False,
 }
 IN_THE_OPEN = {
     "arena": None,
@@ -39,7 +41,7 @@ _OWN = ("plant", "base", "start", "law", "disturbance")
 def vary(scenario: Scenario, *changes: Change) -> Scenario:
     """Return a scenario with dotted keys changed, also for robots that have values of their own.
 
-    A key of a section that the scenario lacks is passed over. A whole new ``law`` takes the place
+    Keys of ``base`` are passed over where there is none. A whole new ``law`` takes the place
     of every robot's own gains.
 
     >>> from dsr_swarm import load
@@ -51,10 +53,11 @@ def vary(scenario: Scenario, *changes: Change) -> Scenario:
     robots = spec.model_dump(include={"robots"}, exclude_none=True).get("robots", {})
     for key, value in (item for change in changes for item in change.items()):
         section, _, rest = key.partition(".")
-        if getattr(spec, section, None) is not None or (section == "base" and scenario.swarm.bases):
+        needless = not scenario.swarm.bases if section == "base" else value is None
+        if not needless or getattr(spec, section, None) is not None:
             settings[key] = value
         for robot in robots.values() if section in _OWN else ():
-            if section in robot:
+            if robot.get(section) is not None:
                 robot[section] = {**robot[section], rest: value} if rest else None
     return scenario.replace({**settings, "robots": robots or None})
 
@@ -64,10 +67,19 @@ def noise_of(swarm: Swarm) -> float:
     return max([p.noise for p in set(swarm.plants)] + [b.noise for b in set(swarm.bases or ())])
 
 
+def is_step(swarm: Swarm) -> bool:
+    """Return whether the run is a step whose pace the law sets, which avoidance does not let it."""
+    return isinstance(swarm.source, Step) and swarm.avoid is None
+
+
 def on_a_step(scenario: Scenario) -> Scenario:
-    """Return the scenario's step, or else one as large as its source and free of limits."""
-    source = scenario.swarm.source
-    if isinstance(source, Step):
+    """Return the scenario's step, or else one as large as its source and free of limits.
+
+    With frames the latter is a step of the frames alone, which are ideal plants.
+    """
+    swarm, source = scenario.swarm, scenario.swarm.source
+    if is_step(swarm):
         return vary(scenario, NO_FAULTS)
-    step = {"kind": "step", "to": [source.reach or 1.0] + [0.0] * (source.axes - 1)}
-    return vary(scenario, NO_FAULTS, NO_LIMITS, IN_THE_OPEN, {"source": step})
+    step = {"source": {"kind": "step", "to": [source.reach or 1.0] + [0.0] * (source.axes - 1)}}
+    bodiless = {"plant.noise": None, "base": None, "formation": None} if swarm.formation else {}
+    return vary(scenario, NO_FAULTS, NO_LIMITS, IN_THE_OPEN, step, bodiless)

@@ -31,6 +31,7 @@ class Verdict:
     explanation: tuple[tuple[str, str], ...] = field(repr=False)
     slowest_mode: float | None = None
     growth: float | None = None
+    least_spacing: float | None = None
     critical_robots: dict[str, int] = field(default_factory=dict, hash=False, repr=False)
     causes: dict[str, str] = field(default_factory=dict, hash=False)
 

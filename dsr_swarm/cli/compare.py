@@ -33,7 +33,7 @@ def execute(args: argparse.Namespace) -> int:
             name + f" ({laws[name].outcome})" * (laws[name].outcome in (UNMATCHED, UNSTABLE)): run
             for name, run in comparison.runs.items()
         }
-        page = write_comparison(args.out, runs)
+        page = write_comparison(args.out, runs, comparison)
     warn(comparison.warnings)
     if args.json:
         print_json(comparison.to_dict())

@@ -55,5 +55,6 @@ def execute(args: argparse.Namespace) -> int:
     )
     for key, cost in tuning.costs.items():
         print(textwrap.fill(f"{key}: {cost}", 100, subsequent_indent="  "))
-    print(f"it stays stable with {MARGIN}")
+    holds = "stays stable" if tuning.verdict.stable_sampled else "still settles in simulation"
+    print(f"it {holds} with {MARGIN}")
     return 0
