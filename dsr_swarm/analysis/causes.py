@@ -165,7 +165,10 @@ def _advice(name: str, study: _Study, others: list[Change], run: Metrics) -> tup
         return cures[0][0], "; ".join(text for _, text in cures)
     if name == NOISE:
         return f"{body}.noise", f"no gain that was tried helps; lower {body}.noise, or move further"
-    return "network.latency", "no gain that was tried helps; lower network.latency or law.alpha"
+    return "network.latency", (
+        "no law.predict that was tried helps a move this sudden; lower network.latency or"
+        " law.alpha, or pin more robots"
+    )
 
 
 def _remedies(name: str, study: _Study) -> Iterator[list[dict[str, Any]]]:

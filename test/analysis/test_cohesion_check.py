@@ -91,7 +91,9 @@ def test_noise_is_named_and_not_the_speed_limit_that_it_meets():
 
 
 def test_two_way_links_and_latency_are_named():
-    both = line(8, network={"latency": 0.15})
+    sudden = line(8, True, network={"latency": 0.15})
+    assert check(sudden).causes == {"latency": "network.latency"}
+    both = line(8, network={"latency": 0.15}, source={"kind": "smooth", "to": 1, "duration": 8})
     verdict = check(both)
     assert verdict.causes == {"two-way links": "graph.outward", "latency": "law.predict"}
     assert verdict.critical_robots["r1"] == 7
