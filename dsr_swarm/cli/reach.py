@@ -24,7 +24,7 @@ def add_reach(parser: argparse.ArgumentParser, *, patience: float = PATIENCE) ->
     )
     parser.add_argument(
         "--patience",
-        type=_seconds,
+        type=positive,
         default=patience,
         metavar="SECONDS",
         help=f"how long to wait for a node (default: {patience:g})",
@@ -45,7 +45,8 @@ def other_reach(discovery: str) -> str:
     return f"check --namespace and ROS_DOMAIN_ID{hosts}"
 
 
-def _seconds(text: str) -> float:
+def positive(text: str) -> float:
+    """Read an argument that is a positive, finite number."""
     try:
         if 0 < float(text) < math.inf:
             return float(text)

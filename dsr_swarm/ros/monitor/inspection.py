@@ -14,7 +14,7 @@ from dsr_swarm.analysis.departure import (
     judge_poses,
     predict_collisions,
 )
-from dsr_swarm.core.errors import RunError, listing
+from dsr_swarm.core.errors import InputError, RunError, listing
 from dsr_swarm.core.placement import Sighting, metres
 from dsr_swarm.ros.monitor.wiring import Wiring
 from dsr_swarm.scenario.swarm import Swarm
@@ -67,11 +67,14 @@ class Inspection:
         away = {row: np.linalg.norm(at.position - swarm.starts[row]) for row, at in seen.items()}
         rows = sorted(away, key=lambda row: -round(away[row], 2))
         distances = [f"{swarm.graph.names[row]} {metres(float(away[row]))}" for row in rows]
-        log.info(f"distances from their starts: {listing(distances, 30)}")
+        log.info(f"distances from their starts: {listing(distances, 30) or 'none is known'}")
         for text in doubts + notes:
             log.warning(text)
         return doubts
 
     def _predict(self, seen: Mapping[int, Sighting]) -> None:
-        self._found += predict_collisions(self._swarm, seen)
+        try:
+            self._found += predict_collisions(self._swarm, seen)
+        except (InputError, RunError) as error:  # from a user's law
+            self._found.append(Objection(DOUBT, f"the prediction failed: {error}"))
         self._predicted = True

@@ -138,9 +138,9 @@ class WallClock:
         robots = zip(roster.agents, roster.bodies, strict=True)
         if not self.now() or SOURCE in absent or all(absent & set(nodes) for nodes in robots):
             raise RunError(f"{listing(missing)} never appeared")
-        if seen := roster.sightings():
+        if roster.real():
             force = node.has_parameter("force") and node.get_parameter("force").value
-            if (overridden := self._inspection.warnings(seen, force=force)) is None:
+            if (overridden := self._inspection.warnings(roster.sightings(), force=force)) is None:
                 return
             self.warnings += overridden
         if missing:

@@ -87,6 +87,11 @@ class Roster:
         """Return how many ticks all nodes together have missed."""
         return sum(reported_count(self._values(name), "overruns") for name in self.reports)
 
+    def real(self) -> bool:
+        """Return whether any base drives a robot that is not simulated."""
+        reports = (self.reports[name] for name in self.bodies if name.endswith("/base"))
+        return any(health and "simulated" not in health.values for health in reports)
+
     def sightings(self) -> dict[int, Sighting]:
         """Return where the real robots say that they are."""
         seen = {}
