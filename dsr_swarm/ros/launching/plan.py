@@ -4,6 +4,7 @@
 """
 
 import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -65,12 +66,14 @@ def make_plan(scenario: Scenario, options: Options, folder: Path, *, output: str
     sim_time = options.use_sim_time or options.simulator == "gazebo"
     maker = NodeMaker(scenario, clock=clock, use_sim_time=sim_time)
     copy = folder / f"{scenario.name}.yaml"
+    lean = len(scenario.robots) >= _LEAN_FROM and not options.fuse
+    gathering = lean and clock == "realtime" and options.simulator == "headless"
     monitor = maker.monitor(
         scenario=str(copy),
         out=options.out and str(options.out.absolute()),
         overwrite=options.overwrite,
         patience=options.patience,
-        fuse=options.fuse,
+        fuse=options.fuse or gathering,
         force=options.force,
     )
     groups = _shared_out(maker, [maker.source(str(copy)), monitor], scenario, options, copy, clock)
@@ -82,7 +85,6 @@ def make_plan(scenario: Scenario, options: Options, folder: Path, *, output: str
     if options.out is not None:
         claim_folder(options.out, overwrite=options.overwrite)
     copy.write_text(scenario.to_yaml(), encoding="utf-8")
-    lean = len(scenario.robots) >= _LEAN_FROM and not options.fuse
     processes = (
         ProcessPlan(
             name,
@@ -92,6 +94,7 @@ def make_plan(scenario: Scenario, options: Options, folder: Path, *, output: str
             lean,
             options.patience,
             os.getpid(),
+            _whole_robots(nodes, scenario) if gathering else {},
         )
         for row, (name, nodes) in enumerate(groups.items())
     )
@@ -193,6 +196,13 @@ def _shared_out(
     return _packed(
         central, [nodes for nodes in (*fused, *robots) if nodes], options.processes, clock
     )
+
+
+def _whole_robots(nodes: list[NodePlan], scenario: Scenario) -> dict[str, int]:
+    """Return the rows of the robots that have both their agent and their body among some nodes."""
+    counts = Counter(node.robot for node in nodes if node.kind in ("agent", "plant", "base"))
+    tokens = map(ros_name, scenario.robots)
+    return {token: row for row, token in enumerate(tokens) if counts[token] == 2}
 
 
 def _packed(

@@ -209,7 +209,7 @@ class Hearing:
                 row is not None
                 and row >= 0
                 and row not in self._own
-                and "fused" not in health.values
+                and "shared" not in health.values
             ):
                 self._listen_to_robot(row)
         if ours and self.bag is not None and node.origin is not None:

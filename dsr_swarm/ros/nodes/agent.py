@@ -69,7 +69,10 @@ class Agent(SwarmNode):
 
     def _issue(self, stamp: int, command: Array, stopped: "Mask | None") -> None:
         status = Status.ACTIVE if stopped is None else Status.STOPPED
-        self._publisher.publish(self._commands.encode(stamp, status, command[0].tolist()))
+        values = command[0].tolist()
+        self._publisher.publish(self._commands.encode(stamp, status, values))
+        if self.gatherer is not None:
+            self.gatherer.command(self.token, stamp, status, values)
 
     def _crew(self, settings: AgentSettings) -> Crew:
         heard, axes = settings.neighbours, self._axes

@@ -104,6 +104,7 @@ class BodyNode(SwarmNode):
         axes, self._rows = len(settings.start), rows
         self._zero, self._commands = np.zeros((1, axes)), Codec(axes, 0, effort=True)
         self._states = Codec(axes, order, effort=rows.effort is not None)
+        self._no_effort = [0.0] * axes
         self._publisher = self.sender("state")
         self.listen("command", self._take)
         if self.lockstep:
@@ -132,6 +133,9 @@ class BodyNode(SwarmNode):
             effort, stamp = self._rows.effort, sample.stamp
             values = flat(sample.state if effort is None else [*sample.state, effort])
             self._publisher.publish(self._states.encode(stamp, status, values))
+            if self.gatherer is not None:
+                padded = values + self._no_effort if effort is None else values
+                self.gatherer.state(self.token, stamp, status, padded)
 
     def _take(self, data: Any) -> None:
         signal = self._commands.decode(data)

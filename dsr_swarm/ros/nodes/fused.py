@@ -76,7 +76,13 @@ class Fused(SwarmNode):
                 body.warning = WAITING + listing(missing)
             for kind, health in (("agent", agent), (bodies.KIND, body)):
                 invalid = self.invalid * (not row and kind == "agent")
-                health.values = {**self.counters(), "invalid": invalid, "fused": 1, **health.values}
+                health.values = {
+                    **self.counters(),
+                    "invalid": invalid,
+                    "fused": 1,
+                    "shared": 1,
+                    **health.values,
+                }
                 reports.append((f"{self._prefixes[row]}/{kind}", health))
         return reports
 

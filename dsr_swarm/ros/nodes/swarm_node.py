@@ -13,12 +13,12 @@ from std_msgs.msg import Bool
 
 from dsr_swarm.core.errors import InputError, listing
 from dsr_swarm.core.timing import nanoseconds
+from dsr_swarm.ros.nodes.housemates import Gatherer, Housemates
 from dsr_swarm.ros.nodes.name_lock import claim
 from dsr_swarm.ros.nodes.settings import RobotSettings, Settings, nested
 from dsr_swarm.ros.topics import qos
 from dsr_swarm.ros.topics.clock import Timebase
 from dsr_swarm.ros.topics.diagnostics import DIAGNOSTICS, STOPPED, WAITING, Health, encode_reports
-from dsr_swarm.ros.topics.memory import Memory
 from dsr_swarm.ros.topics.names import HALT
 from dsr_swarm.ros.topics.progress import PROGRESS, follow_progress, local_origin
 from dsr_swarm.scenario.names import ros_name
@@ -43,11 +43,11 @@ class SwarmNode(Node):
 
     SETTINGS: ClassVar[type[Settings]]
 
-    def __init__(self, name: str, memory: Memory, **options: Any) -> None:
+    def __init__(self, name: str, housemates: Housemates, **options: Any) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True, **options)
         self.full_name: str = self.get_fully_qualified_name()
         self._claim = claim(self.full_name)
-        self.memory = memory
+        self._housemates, self.memory = housemates, housemates.memory
         self.invalid = self.overruns = 0
         self.halted = self.closing = False
         self.drives = False
@@ -178,7 +178,16 @@ class SwarmNode(Node):
             self._last_tick = index
             callback(now)
 
-        self.time.tick(self.period, phase, tick)
+        key, beats = (self.period, phase, self.time.simulated), self._housemates.beats
+        if key not in beats:
+
+            def beat() -> None:
+                for each in beats[key]:
+                    each()
+
+            beats[key] = []
+            self.time.tick(self.period, phase, beat)
+        beats[key].append(tick)
 
     def age(self, now: int, stamp: Any) -> Any:
         """Return how old a robot's own sample is, or zero if its clock is not ours."""
@@ -201,6 +210,8 @@ class SwarmNode(Node):
     def counters(self) -> dict[str, object]:
         """Return the values that every report has. ``elapsed`` lets a new monitor join the run."""
         values: dict[str, object] = {"overruns": self.overruns, "invalid": self.invalid}
+        if self.gatherer is not None:
+            values["shared"] = 1
         if self.memory.origin is not None and self.origin is not None:
             values |= {
                 "origin": self.memory.origin,
@@ -269,7 +280,8 @@ class SwarmNode(Node):
         self.period = nanoseconds(1 / settings.network.rate)
         self.network = build_network(settings.network, self.period)
         self.last_tick = settings.duration and count_ticks(settings.duration, self.period)
-        self.robot = ""
+        self.robot = self.token = ""
+        self.gatherer: Gatherer | None = None
         self._swarm = self.get_namespace().rstrip("/")
         if isinstance(settings, RobotSettings):
             self._swarm, _, token = self._swarm.rpartition("/")
@@ -278,6 +290,8 @@ class SwarmNode(Node):
                     f"{self.full_name} needs its robot's namespace; add --ros-args -r __ns:=/r1"
                 )
             self.robot = settings.robot or token
+            gatherer, self.token = self._housemates.gatherer, token
+            self.gatherer = gatherer if gatherer and token in gatherer.rows else None
 
 
 def _refuse_change(_: object) -> Any:

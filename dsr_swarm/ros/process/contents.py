@@ -52,6 +52,8 @@ class ProcessPlan:
     lean: bool = False
     patience: float = PATIENCE
     parent: int | None = None
+    gathered: dict[str, int] = field(default_factory=dict)
+    """The robots, with their rows, that the monitor hears through one share of this process."""
 
     def fate(self, status: int) -> str:
         """Say which nodes ended, and how."""

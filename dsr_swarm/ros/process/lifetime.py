@@ -5,6 +5,7 @@ import os
 import sys
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -14,14 +15,17 @@ from rclpy.clock import Clock, ClockType
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
+from std_msgs.msg import Float64MultiArray
 
 from dsr_swarm.core.errors import InputError, RunError
 from dsr_swarm.core.result import Metrics
+from dsr_swarm.ros.nodes.housemates import Gatherer, Housemates
 from dsr_swarm.ros.nodes.swarm_node import SwarmNode
 from dsr_swarm.ros.process.contents import NODES, NodePlan, ProcessPlan
 from dsr_swarm.ros.process.ending import Watcher
 from dsr_swarm.ros.process.executor import spin
-from dsr_swarm.ros.topics.memory import Memory
+from dsr_swarm.ros.topics import qos
+from dsr_swarm.ros.topics.shares import SHARES
 
 _LAST_TWISTS, _LAST_TWIST_SECONDS = 5, 0.04
 
@@ -37,12 +41,12 @@ def run_process(plan: ProcessPlan, ros_args: Sequence[str], stopping: Callable[[
     except Exception as error:  # rclpy's errors here share no narrower class
         raise InputError(f"ROS 2 does not start: {str(error).partition(', at ')[0]}") from None
     nodes: list[SwarmNode] = []
-    memory = Memory()
+    housemates = Housemates(gatherer=Gatherer(plan.gathered) if plan.gathered else None)
     try:
         for node in plan.nodes:
             if not stopping():
-                nodes.append(_create(node, plan, memory))
-        result = _spin(plan, nodes, stopping) if nodes else None
+                nodes.append(_create(node, plan, housemates))
+        result = _spin(plan, nodes, housemates, stopping) if nodes and not stopping() else None
     finally:
         _close(nodes)
     result = next((node.result for node in nodes if node.result), result)
@@ -63,16 +67,16 @@ def _close(nodes: list[SwarmNode]) -> None:
         node.close()
 
 
-def _create(node: NodePlan, plan: ProcessPlan, memory: Memory) -> SwarmNode:
+def _create(node: NodePlan, plan: ProcessPlan, housemates: Housemates) -> SwarmNode:
     module, name = NODES[node.kind]
     kind: type[SwarmNode] = getattr(import_module(f"dsr_swarm.ros.{module}"), name)
     if plan.namespace is None:
-        return kind(node.kind, memory)
+        return kind(node.kind, housemates)
     namespace = "/" + "/".join(part for part in (plan.namespace.strip("/"), node.robot) if part)
     parameters = {**node.parameters, "start_type_description_service": not plan.lean}
     return kind(
         node.label or node.kind,
-        memory,
+        housemates,
         cli_args=[
             "--ros-args",
             "-r",
@@ -87,11 +91,15 @@ def _create(node: NodePlan, plan: ProcessPlan, memory: Memory) -> SwarmNode:
 
 
 def _spin(
-    plan: ProcessPlan, nodes: list[SwarmNode], stopping: Callable[[], bool]
+    plan: ProcessPlan, nodes: list[SwarmNode], housemates: Housemates, stopping: Callable[[], bool]
 ) -> dict[str, Any] | None:
     first = nodes[0]
     watcher = Watcher(first, patience=2 * plan.patience)
     over = Future()
+    if housemates.gatherer is not None:  # after all agents have acted
+        publisher = watcher.create_publisher(Float64MultiArray, SHARES, qos.reliable(first.history))
+        acting = housemates.beats[first.period, first.period // 2, first.time.simulated]
+        acting.append(partial(housemates.gatherer.publish, publisher))
 
     def look() -> None:
         watcher.share_memory()
