@@ -166,8 +166,8 @@ def _advice(name: str, study: _Study, others: list[Change], run: Metrics) -> tup
     if name == NOISE:
         return f"{body}.noise", f"no gain that was tried helps; lower {body}.noise, or move further"
     return "network.latency", (
-        "no law.predict that was tried helps a move this sudden; lower network.latency or"
-        " law.alpha, or pin more robots"
+        f"no {'other ' * swarm.law.leads}law.predict that was tried helps a move this sudden;"
+        " lower network.latency or law.alpha, or pin more robots"
     )
 
 

@@ -24,11 +24,12 @@ def costs(chosen: Candidate, verdict: Verdict, given: Bench, duration: float) ->
         )
     if bench is not given:
         before, after = given.layout.graph, bench.layout.graph
+        now, then = len(verdict.critical_robots), len(critical_robots(before))
         found["graph.outward"] = (
             f"{_spreads(chosen, given.in_full(law, duration))}; it costs"
             f" {len(before.senders) - len(after.senders):,} of the {len(before.senders):,} links,"
-            f" and {len(verdict.critical_robots):,} robots would cut others off by failing, in"
-            f" place of {len(critical_robots(before)):,}"
+            f" and {now:,} robots would cut others off by failing,"
+            f" {'as before' if now == then else f'in place of {then:,}'}"
         )
     return found
 

@@ -44,9 +44,9 @@ class Growth:
     def __str__(self) -> str:
         if self.gain < 1.005:
             return "noise and quick changes do not grow on their way from the source"
-        times = f"{self.gain:.3g}" if self.gain < 1e12 else "over 1e12"
+        times = f"up to {self.gain:.3g}" if self.gain < 1e12 else "over 1e12"
         return (
-            f"noise and quick changes grow up to {times} times from the source to {self.robot},"
+            f"noise and quick changes grow {times} times from the source to {self.robot},"
             f" at {self.hertz:.3g} Hz"
         )
 
