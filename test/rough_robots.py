@@ -36,6 +36,16 @@ MODELS = {
     "puck": {"max_speed": 0.5},
     "drone": {"max_speed": 1.5, "twist_frame": "world"},
 }
+WHEELS = {"drive": "differential", "lookahead": 0.1, "max_speed": 0.2, "max_turn_rate": 1.5}
+GUIDE = {
+    "graph": {"edges": [["source", "tb1"], ["tb1", "tb2"], ["tb1", "tb3"]]},
+    "base": {**WHEELS, "odometry": "start", "lag": 0.1},
+    "formation": {"kind": "wedge", "spacing": 0.8, "safe_distance": 0.5},
+    "law": {"kind": "dsr_local", "alpha": 0.3, "tau": 0.2},
+    "source": {"kind": "smooth", "to": [1.5, 0], "duration": 25},
+    "network": {"rate": 20},
+    "duration": 35,
+}
 
 
 def swarms(count, model, random, duration):
@@ -65,12 +75,12 @@ def swarms(count, model, random, duration):
 
 
 class Robots:
-    """Each row's flaws are drawn from ``flaws``, and each is there with the chance ``share``."""
+    """Each row has each flaw with the chance ``share``."""
 
-    def __init__(self, swarm, flaws, share, faults, random):
+    def __init__(self, swarm, share, faults, random):
         rows, base = len(swarm.graph), swarm.bases[0]
         self.fleet, self.random, self.faults = Fleet(swarm.bases, swarm.starts), random, faults
-        has = {flaw: (random.random(rows) < share) & (flaw in flaws) for flaw in FLAWS}
+        has = self.has = {flaw: random.random(rows) < share for flaw in FLAWS}
 
         def draw(flaw, low, high, otherwise=0.0):
             return np.where(has[flaw], random.uniform(low, high, rows), otherwise)
@@ -88,6 +98,7 @@ class Robots:
         self.outliers, self.corrections = has["outliers"] * STEP / 8, has["corrections"] * STEP / 3
         self.clock, self.drift = draw("clock", -3600, 3600) + 10**6, draw("clock", -0.001, 0.001)
         self.set_at, self.set_by = draw("clock", 0, 40, np.inf), draw("clock", -5, 5)
+        self.set_by += 0.3 * np.sign(self.set_by)  # a step within one interval looks like lateness
         self.pose = self.fleet.spawns.copy()
         self.pose[:, 3] = draw("turning", -np.pi, np.pi)
         self.pose[:, :3] = -self.fleet.nose(self.pose[:, 3])
@@ -175,16 +186,17 @@ class Outcome:
     yaws: np.ndarray
     twists: np.ndarray
     caught: np.ndarray
+    states: np.ndarray
     reasons: dict
 
 
-def play(model, faults, *, flaws=FLAWS, share=0.5, seed=0, duration=25):
+def play(model, faults, *, share=0.5, seed=0, duration=25):
     """Run a swarm for each entry of ``faults``, where "" is none."""
     random = np.random.default_rng(seed)
     swarm = swarms(len(faults), model, random, duration)
     names = swarm.graph.names
     kinds = np.array([faults[int(name[1:])] if name[0] == "a" else "" for name in names])
-    robots = Robots(swarm, flaws, share, kinds, random)
+    robots = Robots(swarm, share, kinds, random)
     timing = {"period": TICK, "timeout": swarm.network.timeout}
     driver = Driver(swarm.bases, swarm.starts, order=1, **timing)
     pilot = Pilot(crew_of(swarm), Hearing(counting=False))
@@ -205,9 +217,32 @@ def play(model, faults, *, flaws=FLAWS, share=0.5, seed=0, duration=25):
         active = np.ones_like(news) if stopped is None else ~stopped
         twist = driver.steer(now, command, active, TICK)
         reasons = driver.reasons() | reasons
-        log.append((robots.points(), robots.pose[:, 3], twist, driver.caught))
+        log.append((robots.points(), robots.pose[:, 3], twist, driver.caught, driver.state[0]))
         robots.drive(tick * STEP, twist)
     return Outcome(robots, *map(np.array, zip(*log, strict=True)), reasons)
+
+
+def push(outcome, twin, row):
+    """Return how far a robot strays from the path that it takes in a twin run without the fault."""
+    path, onset = twin.points[:, row], int(outcome.robots.onset[row // 4 * 4] / STEP)
+    legs = np.diff(path, axis=0)
+    apart = outcome.points[onset:, row, None] - path[:-1]
+    along = np.clip(np.sum(apart * legs, axis=2) / (lengths(legs) ** 2 + 1e-18), 0, 1)
+    return lengths(apart - along[..., None] * legs).min(axis=1).max()
+
+
+def leak(outcome, row):
+    """Return how far the state that neighbours follow gets from the robot, once it has a fault."""
+    onset, axes = int(outcome.robots.onset[row] / STEP), outcome.states.shape[2]
+    truth = outcome.points[max(onset - 20, 0) :, row, :axes]
+    followed = outcome.states[onset:, row][~outcome.caught[onset:, row]]
+    return lengths(followed[:, None] - truth).min(axis=1).max(initial=0)
+
+
+def faults_of(model):
+    """Return the faults that a model can have. A yaw means nothing to world twists."""
+    harmless = {"puck": ["frozen yaw"], "drone": ["frozen yaw", "yaw jump", "wrong heading"]}
+    return [fault for fault in FAULTS if fault not in harmless.get(model, ())]
 
 
 def reaction(outcome, row):
@@ -224,7 +259,7 @@ def reaction(outcome, row):
     elif fault == "runaway":
         held = robots.wire[row] * [1, 1, 1, robots.fleet.ahead[row]]
         shows = lengths(sent - held) > np.maximum(lengths(sent), 0.05)
-    elif fault == "swapped axes":
+    elif fault == "swapped axes":  # along the diagonal, it changes nothing
         way = np.gradient(outcome.points[:, row], axis=0)
         shows = np.abs(way[:, 0] - way[:, 1]) * np.sqrt(2) > lengths(way)
     shows = (shows | outcome.caught[:, row])[onset:]

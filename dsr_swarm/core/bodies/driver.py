@@ -1,6 +1,7 @@
 """What stands between agents and mobile bases: odometry in, twists out, and the guard between."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -41,6 +42,7 @@ class Driver:
         self._guard = Guard(bases, self._fleet, timeout)
         self._own_frame = np.array([base.odometry != "world" for base in bases])
         self._open = np.array([base.odometry == "first" for base in bases])
+        self._shifted = self._own_frame.any()
         self._world_twists = self._fleet.world_twists.any()
         self._origins = self._fleet.origins.copy()
         self.zeros = np.where(self._own_frame[:, None], 0.0, self._fleet.spawns)
@@ -116,14 +118,22 @@ class Driver:
         self._position = (pose[:, :3] + fleet.nose(pose[:, 3]))[:, : fleet.axes]
 
     def _in_world(self, poses: Array) -> Array:
-        world = self._origins + rotated(poses, self._origins[:, 3])
-        return np.where(self._guard.located[:, None], world, self._fleet.spawns)
+        if self._shifted:
+            poses = self._origins + rotated(poses, self._origins[:, 3])
+        return np.where(self._guard.located[:, None], poses, self._fleet.spawns)
+
+
+def unguarded(bases: Sequence[Base]) -> list[Base]:
+    """Return bases for a chassis in step with its driver, which has no fault to be caught."""
+    lifted = {base: replace(base, guard=False) for base in set(bases)}
+    return [lifted[base] for base in bases]
 
 
 class SimulatedBases:
     """The ``Bodies`` for mobile bases: driver and chassis, paired as the nodes are."""
 
     effort: "Array | None" = None
+    caught: "Mask | None" = None
 
     def __init__(
         self,
@@ -138,19 +148,14 @@ class SimulatedBases:
         arena: Arena | None = None,
     ) -> None:
         self._driver = Driver(
-            bases, starts, order=order, period=period, timeout=timeout, arena=arena
+            unguarded(bases), starts, order=order, period=period, timeout=timeout, arena=arena
         )
         self._chassis = Chassis(Fleet(bases, starts), bases, names, seed)
         self._period, self._now = period, 0
         self._all = self._active = np.ones(len(bases), dtype=bool)
 
-    @property
-    def caught(self) -> Mask:
-        """The rows that the guard holds."""
-        return self._driver.caught
-
     def reasons(self) -> dict[int, str]:
-        """Return why the guard or the arena holds some rows."""
+        """Return why the arena holds some rows."""
         return self._driver.reasons()
 
     def measure(self, tick: int) -> State:

@@ -20,6 +20,9 @@ _ARM = 0.15
 _SMOOTHING = 0.15
 """Twists and moves pass through the same filter, with this time constant."""
 
+_BRAKING = 0.65
+"""The share of the least acceleration that is counted on, since poses also come late."""
+
 _ASKEW = math.radians(20)
 _DRIFT = 0.015
 """How fast a standing robot's pose may wander, in m/s."""
@@ -27,7 +30,7 @@ _DRIFT = 0.015
 _OFF_CENTRE = np.array([0.015, 0.05])
 """How far a pose may move ahead and aside for each radian, as a marker that is off centre does."""
 
-_URGENCY = 0.1
+_URGENCY = 0.07
 """What a second of hardly making way adds to the evidence, in metres."""
 
 _VEER = 0.4
@@ -80,6 +83,7 @@ class Following:
         self._beyond = np.maximum(self._beyond + growth, 0)
         sure = self._beyond - 1.5 * noise[:, None]
         due = -np.minimum(bound, 0) * seconds
+        self._due[:, :-2] += _across(self._sent, self._sent @ self._fan) * seconds / 4
         self._due = (self._due + due) * (self._beyond > 0)
         self._streak = np.maximum(
             self._streak + np.sign(seen - bound / 2) * seconds * (due > 0), 0
@@ -139,7 +143,10 @@ class Following:
         told = self._sent @ self._fan
         most = np.maximum(told, (self._sent * alive) @ self._fan)
         self._echo = most + np.maximum(self._echo - most, 0) * np.exp(-seconds / self._lag)
-        slowest = self._most - self._acceleration * seconds
+        fall = np.maximum(self._most - most, 1e-9)
+        whole = fall.copy()  # one acceleration serves all straight directions
+        whole[:, :-2] = fall[:, :-2].max(axis=1, keepdims=True)
+        slowest = self._most - fall / whole * (_BRAKING * self._acceleration * seconds)
         reached = seen / np.where(seen > 0, 1 - slip, 1 + slip) + 0.05
         most = self._most = np.maximum(self._echo, np.minimum(slowest, reached))
         bound: Array = most + slip * np.abs(most) + _DRIFT * (most > -_DRIFT)
@@ -159,7 +166,9 @@ class Following:
         self._owed[stirred] = self._made[stirred] = 0.0
         overdue = lengths(self._owed) - np.maximum(self._distance / 3, 2.5 * least)
         self._tried = (self._tried + seconds * (speed > self._dead)) * (overdue > 0)
-        self._stuck = (self._tried - 2 * self._lag[:, 0]) * speed > 3 * least
+        start = 2 * self._lag[:, 0]
+        shown = np.minimum((self._tried - start) * speed, overdue - start * self._dead)
+        self._stuck = shown > 3 * least
         self.least_speed = 1.8 * self._dead * (overdue > 0) if overdue.max() > 0 else None
 
 

@@ -32,13 +32,13 @@ class Guard:
 
     def __init__(self, bases: Sequence[Base], fleet: Fleet, timeout: int) -> None:
         rows, self._timeout = len(bases), timeout
-        self._off = (column(bases, "guard") == 0) | np.isinf(column(bases, "max_speed"))
+        self._off = column(bases, "guard") == 0
+        self._idle = self._off.all()
         self._clocks, self._jumps = Lateness(rows, timeout), Jumps(bases, fleet)
         self._following = Following(bases, fleet)
         self._gaps, self._doubt = np.zeros((2, rows))
-        self._tally = Tally(rows)
+        self._tally = Tally(rows, timeout / SECOND)
         self._accepted, self._doubted, self._until = np.zeros((3, rows), np.int64)
-        self._twist = np.zeros((rows, 4))
         self._steered = self._judged = self._now = 0
         self._passing: dict[int, str] = {}
         self._lasting: dict[int, str] = {}
@@ -68,8 +68,14 @@ class Guard:
     def locate(self, now: int, fresh: Mask, stamps: Ints, poses: Array) -> Mask:
         """Judge the poses of the ``fresh`` rows, and return whose are accepted."""
         clocks, jumps = self._clocks, self._jumps
-        fresh = fresh & (stamps != clocks.stamps) & np.isfinite(poses).all(axis=1)
+        fresh = fresh.copy()
+        fresh &= (stamps != clocks.stamps) & np.isfinite(poses).all(axis=1)
         poses = np.where(fresh[:, None], poses, jumps.poses)
+        if self._idle:
+            jumps.poses, clocks.stamps = poses, np.where(fresh, stamps, clocks.stamps)
+            jumps.known[fresh], self._accepted[fresh] = True, max(now, 0)
+            self._update(now)
+            return fresh
         self._gaps += clocks.intervals(now, stamps) * (fresh & jumps.known) / SECOND
         absent = now - self._accepted > self._timeout
         jumps.measure(poses, self._gaps)
@@ -81,7 +87,7 @@ class Guard:
         # Until the run starts, a robot may be carried about and its odometry reset.
         unchecked = self._off | (self._doubt > 1) if now < 0 else self._off
         accepted, moves = jumps.take(fresh & ~late, poses, self._gaps, absent, unchecked)
-        self._tally.moved(moves, self._gaps * accepted, self._timeout / SECOND)
+        self._tally.moved(now, moves, self._gaps * accepted)
         self._gaps[accepted], self._accepted[accepted] = 0.0, max(now, 0)
         self._doubt = np.maximum(self._doubt - 0.25 * accepted, 0)
         for row in np.flatnonzero(fresh & ~accepted).tolist():
@@ -96,9 +102,9 @@ class Guard:
 
     def watch(self, now: int) -> None:
         """Bring ``caught`` up to the present, before the next twists are worked out."""
-        self._held = max(now - self._steered, 0) / SECOND
-        self._tally.sent(self._twist, self._held)
-        self._steered = now
+        if self._idle:
+            self._update(now)
+            return
         if now < 0:
             self._tally.take()
             self._jumps.withheld = None
@@ -108,8 +114,10 @@ class Guard:
 
     def send(self, twist: Array) -> None:
         """Note the body twists that go out after :meth:`watch`."""
-        self._twist = twist
-        self._jumps.drive(twist, self._held)
+        if not self._idle:
+            now, before, self._steered = self._now, self._steered, self._now
+            self._tally.sent(now, twist)
+            self._jumps.drive(twist, max(now - before, 0) / SECOND)
 
     def release(self, own_frame: Mask) -> dict[int, tuple[Array, Array]]:
         """Lift the lasting faults. Return the poses around each jump of ``own_frame`` rows."""
@@ -120,7 +128,7 @@ class Guard:
             elif not jumps.latest[row].any():  # motion capture has still not found it
                 continue
             jumps.settle(row)
-            self._gaps[row] = self._doubt[row] = 0.0
+            self._gaps[row] = self._doubt[row] = self._until[row] = 0
         self._lift(list(self._lasting))
         self._update(self._now)
         return shifts

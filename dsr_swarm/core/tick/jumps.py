@@ -173,7 +173,10 @@ class Jumps:
         """Return the moves, with the yaw unwrapped to lie nearest to ``turn``."""
         move = new - old
         move[:, 3] -= np.rint((move[:, 3] - turn) / math.tau) * math.tau
-        return rotated(move, -old[:, 3] - move[:, 3] / 2)
+        half = move[:, 3] / 2
+        if np.abs(half).max() > 0.1:  # the chord is shorter than the arc that was driven
+            move[:, :2] /= np.sinc(np.clip(half, -2, 2) * (np.abs(half) > 0.1) / np.pi)[:, None]
+        return rotated(move, -old[:, 3] - half)
 
 
 def _wrapped(angle: float) -> float:

@@ -25,8 +25,9 @@ class Lateness:
         self.passed, self._waited = stamps - self.stamps, np.maximum(now - self._arrivals, 0)
         most = self._waited + self.late + _SLACK
         passed = np.where(self.passed < 0, np.maximum(self._usual, self._waited), self.passed)
-        self._intervals: Ints = np.minimum(passed, most)
-        return self._intervals
+        intervals: Ints = np.minimum(passed, most)
+        self._intervals = intervals
+        return intervals
 
     def take(self, now: int, rows: Mask, stamps: Ints, replayed: Mask) -> None:
         """Note the messages whose intervals were just taken.

@@ -9,11 +9,12 @@ import numpy as np
 from dsr_swarm.core.arena import Arena
 from dsr_swarm.core.arrays import Array, Mask
 from dsr_swarm.core.bodies.bases import Base
-from dsr_swarm.core.bodies.driver import Driver
+from dsr_swarm.core.bodies.driver import Driver, unguarded
 from dsr_swarm.core.bodies.mishaps import Mishaps
 from dsr_swarm.core.tick.crew import Sample, either
 from dsr_swarm.ros.nodes.base_topics import BaseTopics
 from dsr_swarm.ros.nodes.body import Bodies, BodyNode, Emit
+from dsr_swarm.ros.nodes.joining import Joining
 from dsr_swarm.ros.nodes.settings import BaseSettings
 from dsr_swarm.ros.nodes.sim_base import ChassisRows
 from dsr_swarm.ros.nodes.swarm_node import SwarmNode
@@ -53,13 +54,14 @@ class BaseRows(Bodies):
         super().__init__(node, names, mishaps, emit)
         count, self._fit = len(names), fit
         self._driver = Driver(
-            fit.bases,
+            unguarded(fit.bases) if node.lockstep or fit.inside else fit.bases,
             fit.starts,
             order=fit.order,
             period=node.period,
             timeout=node.network.timeout,
             arena=fit.arena,
         )
+        self._joining = Joining(node, names, fit.bases, fit.starts, fit.arena, self._driver)
         take = None if fit.inside else self._take
         self._topics = BaseTopics(
             node, names, fit.bases, take, simulated=fit.simulated, frame=fit.frame
@@ -82,8 +84,9 @@ class BaseRows(Bodies):
     def start(self, origin: int) -> None:
         node = self._node
         self._commanded = time.monotonic_ns() + max(origin - node.time.now(), 0)
-        zeros = np.array([node.memory.get(f"zero {name}") or [np.nan] * 4 for name in self.names])
-        self._driver.adopt_zeros(self._everyone, zeros)
+        self._joining.start(
+            origin, None if self._fit.simulated or node.lockstep else self._stamps >= 0
+        )
         for row in range(len(self.names) * (not self._fit.simulated)):
             self._note_error(row)
         if self._chassis is not None:
@@ -127,7 +130,8 @@ class BaseRows(Bodies):
         elif self._stamps[row] >= 0:
             for key, values in (("pose", self._poses), ("position", self._driver.state[0])):
                 health.values[key] = " ".join(f"{value:.10g}" for value in values[row].tolist())
-        self._remember_zero(row)
+        if self._sampled:
+            self._joining.remember(row, self._poses[row])
         return health
 
     def _halt(self, halted: bool) -> None:
@@ -141,18 +145,13 @@ class BaseRows(Bodies):
             reasons = dict.fromkeys(range(len(self.names)), "its commands are stale") | reasons
         for row in np.flatnonzero(self._stale).tolist():
             reasons[row] = f"no odometry on {self._topics.odom[row]}"
-        return super()._troubles() | reasons | self._errors
+        return super()._troubles() | reasons | self._errors | self._joining.refusals
 
     def _note_error(self, row: int) -> str:
         self._errors.pop(row, None)
         if error := self._topics.error(row):
             self._errors[row] = error
         return error
-
-    def _remember_zero(self, row: int) -> None:
-        zero = self._driver.zeros[row]
-        if self._sampled and self._fit.bases[row].odometry != "world" and np.isfinite(zero).all():
-            self._node.memory.put(f"zero {self.names[row]}", zero.tolist())
 
     def _take(self, row: int, stamp: int, pose: Sequence[float]) -> None:
         node = self._node
@@ -175,18 +174,21 @@ class BaseRows(Bodies):
         accepted = driver.locate(self._run_time(now), fresh, stamps, self._poses.copy())
         if node.origin is None or now < node.origin:
             return
+        joining = self._joining
+        joining.check(accepted, self._poses)
         if not self._sampled:
             self._sampled = True
             for row in range(len(self.names)):
-                self._remember_zero(row)
-        held = driver.caught if driver.caught.any() else None
+                joining.remember(row, self._poses[row])
+        held = driver.caught.copy()
+        held[list(joining.refusals)] = True
+        stopped = either(self._stopped, held if held.any() else None)
         # A rejected pose is no news, but that the robot is caught is, and lockstep needs its tick.
         news = fresh if node.lockstep or self._fit.inside else accepted | (fresh & driver.caught)
         if news.any():
             stamp = stamps if self._fit.batched else int(stamps[0])
-            stopped, failed = either(self._stopped, held), self._failed(now)
-            self._emit(Sample(driver.state, stamp, 0, news, stopped, failed))
-        if held is not None and not (self._fit.batched or node.lockstep or caught.all()):
+            self._emit(Sample(driver.state, stamp, 0, news, stopped, self._failed(now)))
+        if (driver.caught > caught).any() and not (self._fit.batched or node.lockstep):
             self.stand()
 
     def _run_time(self, now: int) -> int:
@@ -197,8 +199,8 @@ class BaseRows(Bodies):
         oldest = time.monotonic_ns() - self._node.network.timeout
         self._stale, self._orphaned = self._located < oldest, self._commanded < oldest
         unsafe = self._stale | self._orphaned
-        if self._errors:
-            unsafe[list(self._errors)] = True
+        if self._errors or self._joining.refusals:
+            unsafe[[*self._errors, *self._joining.refusals]] = True
         return either(unsafe if unsafe.any() else None, self._failed(now))
 
     def _watch(self) -> None:
