@@ -80,6 +80,7 @@ class Robots:
     def __init__(self, swarm, share, faults, random):
         rows, base = len(swarm.graph), swarm.bases[0]
         self.fleet, self.random, self.faults = Fleet(swarm.bases, swarm.starts), random, faults
+        self.kinds = {kind: faults == kind for kind in FAULTS}
         has = self.has = {flaw: random.random(rows) < share for flaw in FLAWS}
 
         def draw(flaw, low, high, otherwise=0.0):
@@ -109,8 +110,8 @@ class Robots:
         self.outlier_at, self.delivered = np.full(rows, -1.5), np.full(rows, -1)
         self.readings, self.stamps = [], []
 
-    def of(self, *kinds, time=np.inf):
-        return np.isin(self.faults, kinds) & (time >= self.onset)
+    def of(self, kind, time=np.inf):
+        return self.kinds[kind] & (time >= self.onset)
 
     def points(self):
         return self.pose[:, :3] + self.fleet.nose(self.pose[:, 3])
@@ -138,12 +139,14 @@ class Robots:
         noise += random.normal(size=(rows, 4)) * self.space * sizes
         healthy = (time < self.onset) | (time == 0)
         self.anchor[healthy] = self.pose[healthy]
-        noise[self.of("frozen", "origin", time=time)] = 0.0
+        noise[self.of("frozen", time) | self.of("origin", time)] = 0.0
         self.readings.append(self.spoilt(time, self.pose) + noise)
         clock = self.clock + time * (1 + self.drift) + self.set_by * (time > self.set_at)
         self.stamps.append((clock * SECOND).astype(np.int64))
 
     def spoilt(self, time, reading):
+        if time < self.onset.min():
+            return reading
         anchor, size, sign = self.anchor, self.size[:, None], self.sign[:, None]
         since, place, yaw = reading - anchor, np.array([1, 1, 1, 0]), np.array([0, 0, 0, 1])
         aside = rotated(np.tile([1.0, 0, 0, 0], (len(size), 1)), 100 * self.size)

@@ -87,7 +87,10 @@ class Guard:
         # Until the run starts, a robot may be carried about and its odometry reset.
         unchecked = self._off | (self._doubt > 1) if now < 0 else self._off
         accepted, moves = jumps.take(fresh & ~late, poses, self._gaps, absent, unchecked)
-        self._tally.moved(now, moves, self._gaps * accepted)
+        if now < 0:
+            jumps.withheld = None
+        else:
+            self._tally.moved(now, moves, np.minimum(self._gaps, now / SECOND) * accepted)
         self._gaps[accepted], self._accepted[accepted] = 0.0, max(now, 0)
         self._doubt = np.maximum(self._doubt - 0.25 * accepted, 0)
         for row in np.flatnonzero(fresh & ~accepted).tolist():
@@ -102,13 +105,7 @@ class Guard:
 
     def watch(self, now: int) -> None:
         """Bring ``caught`` up to the present, before the next twists are worked out."""
-        if self._idle:
-            self._update(now)
-            return
-        if now < 0:
-            self._tally.take()
-            self._jumps.withheld = None
-        elif now // _JUDGE_EVERY > self._judged // _JUDGE_EVERY:
+        if not self._idle and now // _JUDGE_EVERY > self._judged // _JUDGE_EVERY:
             self._judge(now)
         self._update(now)
 

@@ -112,8 +112,12 @@ class Jumps:
         move, blind = self._moves[row] * weights, self._blind[row] * weights
         size, owed = math.hypot(*move), math.hypot(*blind)
         if self.refused[row] > (not (absent or self._stepped[row])):  # only a jump undoes a jump
+            before, after, latest = (
+                self._distance(row, other[row], pose)
+                for other in (self.before, self.after, self.latest)
+            )
             leap = self._distance(row, self.before[row], self.after[row])
-            if self._distance(row, self.latest[row], pose) < leap / 2:
+            if latest < leap / 2 or after < before:
                 return False
             gap = min(gap, 2.0)
         if self._is_reset(row, pose, gap):

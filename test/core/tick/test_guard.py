@@ -107,6 +107,13 @@ def test_a_passing_fault_lifts_by_itself(spoil):
     assert not rig.run(2)
 
 
+def test_the_wait_before_the_start_is_not_held_against_a_robot():
+    rig = Rig(speed=0.8)
+    for k in range(-9, 0):
+        rig.driver.locate(-1, ONE, np.array([k * TICK + 10**15]), rig.chassis.odometry(0))
+    assert not rig.run(2)
+
+
 def test_a_jam_stays_until_it_is_released():
     rig = Rig(real=lambda twist: 0 * twist)
     rig.run(2)
