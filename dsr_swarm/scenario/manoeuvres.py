@@ -11,6 +11,7 @@ from dsr_swarm.core.frames.pace import pace_of
 from dsr_swarm.core.frames.route import Point, Route
 from dsr_swarm.core.frames.shapes import START, Shapes
 from dsr_swarm.core.timing import nanoseconds
+from dsr_swarm.scenario import limits
 from dsr_swarm.scenario.formation_spec import FormationSpec, ShapeSpec
 from dsr_swarm.scenario.problems import Field, FieldError, quoted, suggestion
 from dsr_swarm.scenario.route_spec import RouteSpec
@@ -76,7 +77,14 @@ def build_route(spec: RouteSpec, formation: Formation | None) -> Route:
     assert formation is not None, "a route always has frames"
     points = [Point(shape=START)] * (formation.shapes.names[0] == _SCATTERED)
     points += [point.build() for point in spec.points]
-    return Route(points, formation.shapes, formation.pace, travel=spec.facing == "travel")
+    route = Route(points, formation.shapes, formation.pace, travel=spec.facing == "travel")
+    if route.duration > limits.DURATION:
+        raise FieldError(
+            ("source", "points"),
+            f"would take {route.duration:.3g} s at {formation.pace.speed:.3g} m/s, over the limit"
+            f" of {limits.DURATION:g} s; check their units, and the speed",
+        )
+    return route
 
 
 def _stiffness(given: float | None, rate: float, order: int) -> float:

@@ -96,6 +96,11 @@ def test_when_patience_runs_out_the_rest_go_on():
     assert (1 - done.trajectory.pace).sum() / 20 == pytest.approx(2, abs=0.1)
 
 
+def test_a_source_that_is_at_rest_waits_for_nobody():
+    step = {"source": {"kind": "step", "to": [2, 0]}, "formation.leash": 0.2, "duration": 2}
+    assert (run(step).trajectory.awaited == -1).all()
+
+
 def test_a_round_trip_that_never_left_has_not_arrived():
     points = [{"wait": 5}, {"to": [1, 0]}, {"to": [0, 0]}]
     metrics = run(QUIET, {"source.points": points, "duration": 2}).metrics
@@ -126,6 +131,7 @@ def test_scattered_robots_take_the_nearest_places_and_form_up_in_step():
         ({"formation.coupling": "bodies"}, "formation.coupling: is bodies, but a route needs"),
         ({"source.points.1.to": [1, 2, 3]}, r"points\[1\].to: has 3 numbers"),
         ({"source.points.1.turn": 1}, r"points\[1\].turn: is not a known key"),
+        ({"source.points.0.to": [5e6, 4e5]}, "source.points: would take 1.25e.07 s at 0.4 m/s"),
         ({"formation.stiffness": 30}, "stiffness: .* write 20 or less"),
         ({"base": None, "formation.kind": "line", "source.points.0.to": 1}, "axes to turn"),
     ],

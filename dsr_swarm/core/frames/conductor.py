@@ -39,9 +39,9 @@ class Conductor:
     @property
     def progress(self) -> Progress:
         """How the route goes."""
-        end = self.source.duration if isinstance(self.source, Route) else 0.0
-        remaining = max(end - self.clock.time, 0.0)
-        moving = remaining or not isinstance(self.source, Route)
+        source, time = self.source, self.clock.time
+        remaining = max(source.duration - time, 0.0) if isinstance(source, Route) else 0.0
+        moving = source.final is None or time < max(source.breaks[-1:], default=0.0)
         return Progress(self.clock.rate, self._awaited if moving else NOBODY, remaining)
 
     @property

@@ -37,7 +37,7 @@ class Glide:
         self.ramp = ramp
         self.times = np.concatenate([[times[0] - 1.0], times])
         self.points = np.concatenate([points[:1], points])
-        spans = np.diff(self.times, append=np.inf)[:, None]
+        spans = np.maximum(np.diff(self.times, append=np.inf), 1e-9)[:, None]
         self._speeds = np.diff(self.points, axis=0, append=points[-1:]) / spans
         self._changes = np.diff(self._speeds, axis=0, prepend=self._speeds[:1])
 

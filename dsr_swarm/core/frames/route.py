@@ -81,7 +81,8 @@ class Route(Source):
         self.last: Array = frames[-1]
         """The frame in which it ends."""
         self.final = self.last[:axes]
-        self.breaks = tuple(sorted({t + d for t in times for d in (0.0, pace.ramp) if t + d > 0}))
+        knees = {time + lag for time in times for lag in (0.0, pace.ramp)}
+        self.breaks = tuple(sorted(time for time in knees if 0 < time <= self.duration))
         origin = places_in(frames[0][None], shapes.table)
         moves = (places_in(frame[None], shapes.table) - origin for frame in frames)
         self.reach = max(float(lengths(move).max()) for move in moves)
