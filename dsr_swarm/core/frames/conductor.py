@@ -70,7 +70,7 @@ class Conductor:
         wanted = 1.0 if leash is None else min(max(2 * (1 - distance / leash), 0.0), 1.0)
         self._wanted, self._awaited = (
             wanted * (not halted),
-            robot if wanted < 1 and not halted else NOBODY,
+            robot if wanted < 1 else NOBODY,
         )
 
     def route(self, points: Sequence[Point]) -> Route:

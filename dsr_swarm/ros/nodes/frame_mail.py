@@ -1,8 +1,6 @@
 """What agents with frames send and take besides commands: frames, and reports for the leash."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +15,7 @@ from dsr_swarm.core.tick.frames import Framing
 from dsr_swarm.core.tick.leash import REPORT
 from dsr_swarm.recording.frames import FRAME, LEASH
 from dsr_swarm.recording.joint_state import Codec, Signal
+from dsr_swarm.ros.nodes.leash_inbox import LeashInbox
 from dsr_swarm.ros.nodes.outlets import Outlets
 from dsr_swarm.ros.nodes.swarm_node import SwarmNode
 from dsr_swarm.ros.topics import qos
@@ -39,16 +38,17 @@ class FrameMail:
         exported: Iterable[int],
         advance: Callable[[], None],
     ) -> None:
-        self._node, self._crew, self._framing, self._advance = node, crew, framing, advance
+        self._node, self._crew, self._framing = node, crew, framing
         self.columns = frame_names(share.table.shape[2], len(share.table))
         self._frames = Codec(self.columns, crew.law.order), self._outlets(FRAME, exported)
-        self._pending = defaultdict[int, dict[str, Signal]](dict)
-        self._tick, self._boxes = 0, framing.leash.mailboxes if framing.leash else {}
+        boxes = framing.leash.mailboxes if framing.leash else {}
+        self._boxes, self._inbox = (
+            list(boxes.values()),
+            LeashInbox(node, list(boxes), self._post, advance),
+        )
         if share.tether is not None:
             roots = set(range(len(crew))) - set(share.tether.children.tolist())
             self._reports = Codec(REPORT, 1), self._outlets(LEASH, roots)
-            for name in self._boxes:
-                node.listen(node.robot_topic(name, LEASH), partial(self._take, name))
         self._joined = self._lost = False
         self._start: int | None = None
         if node.lockstep:
@@ -68,12 +68,10 @@ class FrameMail:
             self._framing.placed = True
 
     def ready(self, tick: int) -> bool:
-        return len(self._pending[tick]) == len(self._boxes)
+        return self._inbox.ready(tick)
 
     def before(self, now: int) -> None:
-        for name, signal in self._pending.pop(self._tick, {}).items():
-            self._post(name, now, signal)
-        self._tick += 1
+        self._inbox.open(now)
 
     def after(self, now: int, stamp: int) -> None:
         lost = self._framing.next.stopped
@@ -101,22 +99,8 @@ class FrameMail:
         if self._framing.leash is not None:
             _publish(*self._reports, stamp, self._framing.leash.next)
 
-    def _take(self, name: str, data: bytes) -> None:
-        node, signal = self._node, self._reports[0].decode(data)
-        if signal is None:
-            node.invalid += 1
-        elif node.lockstep:
-            tick, off_grid = divmod(signal.stamp, node.period)
-            if off_grid or not 0 <= tick - self._tick <= node.history:
-                node.invalid += 1
-            elif not node.last_tick or tick <= node.last_tick:
-                self._pending[tick].setdefault(name, signal)
-                self._advance()
-        elif node.origin is not None:
-            self._post(name, node.time.now() - node.origin, signal)
-
-    def _post(self, name: str, now: int, signal: Signal) -> None:
-        self._boxes[name].receive(now, signal.stamp, signal.status, self._reports[0].array(signal))
+    def _post(self, child: int, now: int, signal: Signal, report: Array) -> None:
+        self._boxes[child].receive(now, signal.stamp, signal.status, report)
 
 
 def _publish(codec: Codec, outlets: Outlets, stamp: int, sent: Sample) -> None:

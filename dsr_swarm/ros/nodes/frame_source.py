@@ -1,8 +1,6 @@
 """The source node's part for a formation with frames: its route, and its end of the leash."""
 
-from collections import defaultdict
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -10,12 +8,11 @@ from dsr_swarm.core.arrays import Array
 from dsr_swarm.core.frames.conductor import Conductor
 from dsr_swarm.core.frames.formation import Formation
 from dsr_swarm.core.network import Status
-from dsr_swarm.core.tick.leash import REPORT
 from dsr_swarm.core.timing import SECOND
-from dsr_swarm.recording.frames import FRAME, LEASH, ROUTE, route_names, route_values
+from dsr_swarm.recording.frames import FRAME, ROUTE, route_names, route_values
 from dsr_swarm.recording.joint_state import Codec, Signal
+from dsr_swarm.ros.nodes.leash_inbox import LeashInbox
 from dsr_swarm.ros.nodes.swarm_node import SwarmNode
-from dsr_swarm.scenario.names import ros_name
 from dsr_swarm.scenario.shares import source_reports
 from dsr_swarm.scenario.swarm import Swarm
 
@@ -32,17 +29,15 @@ class FrameSource:
     def __init__(
         self, node: SwarmNode, swarm: Swarm, formation: Formation, advance: Callable[[], None]
     ) -> None:
-        self._node, self._formation, self._advance = node, formation, advance
+        self._node, self._formation = node, formation
         self._names, self._axes = swarm.graph.names, swarm.source.axes
         self.conductor = Conductor(swarm.source, formation, swarm.law.order)
         self._frames = Codec(formation.columns, swarm.law.order + 1), node.sender(FRAME)
         self._routes = Codec(route_names(formation.columns), 1), node.sender(ROUTE)
-        self._reports, self._codec = source_reports(swarm), Codec(REPORT, 1)
-        self._pinned = np.flatnonzero(swarm.graph.pins).tolist() if self._reports else []
-        for link, row in enumerate(self._pinned):
-            node.listen(node.topic(ros_name(self._names[row]), LEASH), partial(self._take, link))
-        self._pending = defaultdict[int, dict[int, Signal]](dict)
-        self._next = 0
+        self._reports = source_reports(swarm)
+        pinned = np.flatnonzero(swarm.graph.pins).tolist() if self._reports else []
+        self._inbox = LeashInbox(node, [self._names[row] for row in pinned], self._note, advance)
+        self._excused_until = -1
         self._kept_at: int | None = None
         self._logged_at: dict[int, int] = {}
         self.waiting = ""
@@ -63,16 +58,18 @@ class FrameSource:
 
     def ready(self, tick: int) -> bool:
         """In lockstep, return whether the reports for a tick are in."""
-        return len(self._pending[tick]) == len(self._pinned)
+        return self._inbox.ready(tick)
 
     def play(self, tick: int) -> Array:
         """Go on to a tick, and return the position and its derivatives."""
         node, conductor, now = self._node, self.conductor, tick * self._node.period
-        self._frame, self._next = conductor.frame(now), tick + 1
-        for link, signal in self._pending.pop(tick, {}).items():
-            self._note(link, now, signal)
+        self._frame = conductor.frame(now)
+        self._inbox.open(now)
+        if node.halted:  # the reports that robots stand still outlast a halt
+            self._excused_until = now + 2 * node.network.timeout
         distance, row = self._reports.worst(now) if self._reports else (0.0, -1)
-        conductor.heed(distance, row if 0 <= row < len(self._names) else -1, halted=node.halted)
+        blamed = now > self._excused_until and 0 <= row < len(self._names)
+        conductor.heed(distance, row if blamed else -1, halted=node.halted)
         self._tell(now, distance)
         if not node.lockstep and (self._kept_at is None or now - self._kept_at >= SECOND):
             self.keep(now)
@@ -98,20 +95,6 @@ class FrameSource:
                 self._logged_at[row] = now
                 self._node.get_logger().warning(self.waiting)
 
-    def _take(self, link: int, data: bytes) -> None:
-        node, signal = self._node, self._codec.decode(data)
-        if signal is None:
-            node.invalid += 1
-        elif node.lockstep:
-            tick, off_grid = divmod(signal.stamp, node.period)
-            if off_grid or not 0 <= tick - self._next <= node.history:
-                node.invalid += 1
-            else:
-                self._pending[tick].setdefault(link, signal)
-                self._advance()
-        elif node.origin is not None:
-            self._note(link, node.time.now() - node.origin, signal)
-
-    def _note(self, link: int, now: int, signal: Signal) -> None:
+    def _note(self, link: int, now: int, signal: Signal, report: Array) -> None:
         if self._reports is not None and signal.status != Status.SILENT:
-            self._reports.take(now, slice(link, link + 1), self._codec.array(signal)[0])
+            self._reports.take(now, slice(link, link + 1), report[0])

@@ -37,7 +37,7 @@ class Reference(SwarmNode):
             else None
         )
         self._play(swarm.source if swarm else source_from_text(settings.source, "source").build())
-        self._clock, self._played = RouteClock(self.memory, self.period), 0
+        self._route_clock, self._played = RouteClock(self.memory, self.period), 0
         self.on_halt(lambda _: None)
         self._order, self._next, self._until = settings.order, 0, -1
         self._codec = Codec(self._source.axes, self._order + 1)
@@ -92,7 +92,7 @@ class Reference(SwarmNode):
 
     def _publish(self, tick: int, origin: int) -> None:
         stamp, self._next = origin + tick * self.period, tick + 1
-        self._played = self._clock.at(tick, self.halted)
+        self._played = self._route_clock.at(tick, self.halted)
         if self._frames:
             values = self._frames.play(tick).ravel().tolist()
         else:
