@@ -13,7 +13,8 @@ import numpy as np
 from hosts import LOCAL, children, cores, megabytes, result, start, tree
 
 from dsr_swarm import load, simulate
-from dsr_swarm.ros.launching.plan import Options, make_plan
+from dsr_swarm.ros.launching.options import Options
+from dsr_swarm.ros.launching.plan import make_plan
 from dsr_swarm.ros.process.environment import discovery_variables
 
 WARM_UP, TRIALS = 10, 3

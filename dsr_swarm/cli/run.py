@@ -7,7 +7,7 @@ from dsr_swarm.cli.options import add_namespace, add_out, add_scenario, scenario
 from dsr_swarm.cli.output import print_json, print_metrics, progress_bar, warn, why_unsettled
 from dsr_swarm.cli.reach import add_reach
 from dsr_swarm.core.result import Metrics
-from dsr_swarm.ros.launching.plan import Options
+from dsr_swarm.ros.launching.options import Options
 from dsr_swarm.ros.launching.runner import run_swarm
 from dsr_swarm.ros.nodes.settings import CLOCKS
 from dsr_swarm.scenario.scenario import load

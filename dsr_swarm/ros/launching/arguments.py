@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.gazebo.releases import RELEASES, default_release
-from dsr_swarm.ros.launching.plan import Options
+from dsr_swarm.ros.launching.options import Options
 from dsr_swarm.ros.nodes.settings import CLOCKS, SIMULATORS
 from dsr_swarm.ros.process.environment import DISCOVERY, absolute_namespace
 from dsr_swarm.ros.topics.names import PATIENCE

@@ -16,7 +16,8 @@ from typing import Any
 
 from dsr_swarm.core.errors import RunError
 from dsr_swarm.core.signals import catching_signals
-from dsr_swarm.ros.launching.plan import Options, Plan, make_plan
+from dsr_swarm.ros.launching.options import Options
+from dsr_swarm.ros.launching.plan import Plan, make_plan
 from dsr_swarm.ros.nodes.name_lock import claim
 from dsr_swarm.ros.process.contents import ProcessPlan
 from dsr_swarm.ros.process.environment import discovery_variables, discovery_warnings, require_ros

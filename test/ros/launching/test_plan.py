@@ -6,7 +6,8 @@ import pytest
 from dsr_swarm import InputError, RunError, load
 from dsr_swarm.core.network import Status
 from dsr_swarm.ros.launching.arguments import ARGUMENTS, read_arguments
-from dsr_swarm.ros.launching.plan import Options, make_plan
+from dsr_swarm.ros.launching.options import Options
+from dsr_swarm.ros.launching.plan import make_plan
 from dsr_swarm.ros.monitor.timeline import Track
 from dsr_swarm.ros.process.environment import discovery_variables
 
