@@ -115,7 +115,7 @@ class Formation {
     for (const x of ticks(cx - width / zoom / 2, cx + width / zoom / 2, width / 70)) {
       const [at] = project([x, 0]);
       pen.line([[at, 0], [at, height]], pen.rule);
-      pen.text(`${label(x)} m`, at, height + 14);
+      pen.text(`${label(x)} m`, Math.min(at, pen.width - 18), height + 14);
     }
     for (const y of ticks(cy - height / zoom / 2, cy + height / zoom / 2, height / 50)) {
       const [, at] = project([0, y]);

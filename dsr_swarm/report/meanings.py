@@ -16,7 +16,7 @@ class Meaning(NamedTuple):
 
     def show(self, value: float | None) -> str:
         """Return a value with its unit, and a mere rounding error as 0."""
-        return self.absent if value is None else f"{round(value, 12):.4g} {self.unit}"
+        return self.absent if value is None else f"{round(value, 12) or 0:.4g} {self.unit}"
 
 
 def ending(metrics: Metrics) -> tuple[str, float | None]:

@@ -52,7 +52,7 @@ def _figure(records: Sequence[Record], log: bool, blank: Callable[..., Figure]) 
     with matplotlib.rc_context(STYLE):
         size = max(6.4, 5.5 * len(records)), sum(heights) + 1.4
         figure = blank(figsize=size, constrained_layout=True, facecolor="white")
-        grid = figure.add_gridspec(len(heights) + 1, len(records), height_ratios=[*heights, 0.25])
+        grid = figure.add_gridspec(len(heights) + 1, len(records), height_ratios=[*heights, 0.35])
         for column, (record, digest) in enumerate(zip(records, reduced, strict=True)):
             sound = record.metrics.status != "diverged"
             panels: list[Axes] = []

@@ -99,7 +99,7 @@ class _Screen:
         peak = max(float(digest.deviation.max()) for digest in sound or reduced)
         self.duration = max(float(digest.film.time[-1]) for digest in reduced)
         width = 7.2 if len(records) == 1 else 4.9
-        tall = (width - 0.7) * proportion(box)
+        tall = (width - 0.8) * proportion(box)
         inches = np.array([width * len(records), tall + 1.85])
         self.size = tuple((2 * np.ceil(inches * dpi / 2)).astype(int).tolist())  # H.264 needs even
         figure = Figure((np.array(self.size) + 0.01) / dpi, dpi, facecolor="white")
@@ -109,8 +109,8 @@ class _Screen:
             top, strip = (
                 figure.add_axes(tuple(np.array(place) / np.tile(inches, 2)))
                 for place in (
-                    (column * width + 0.55, 1.5, width - 0.7, tall),
-                    (column * width + 0.55, 0.3, width - 0.7, 0.65),
+                    (column * width + 0.55, 1.5, width - 0.8, tall),
+                    (column * width + 0.55, 0.3, width - 0.8, 0.65),
                 )
             )
             ending = "" if record.metrics.status == "finished" else f" ({record.metrics.status})"
