@@ -105,7 +105,9 @@ def costs() -> bool:
     }
     route = {"kind": "route", "points": [{"to": [2, 0], "heading": 0.01, "shape": "wide"}]}
     poor = {"network": {"rate": 20, "latency": 0.1, "jitter": 0.05, "loss": 0.1}, "duration": 4}
+    pile = {"formation": None, "source": {"kind": "step"}, "duration": 30}
     cases: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
+        "one axis, no offsets": (pile, {"formation.coupling": "frames"}),
         "the same move": ({}, {"formation.coupling": "frames"}),
         "a move, a turn and a shape": ({}, {"source": route}),
         "and a leash": ({}, {"source": route, "formation.leash": 0.4}),
@@ -119,7 +121,7 @@ def costs() -> bool:
         met &= bool(np.median(whole) <= 5)
         cells = (f"{np.median(r):.1f} ({min(r):.1f} to {max(r):.1f})" for r in (whole, bare))
         rows.append([case, *cells])
-    print(f"{ROBOTS:,} robots in two axes: medians and ranges of {TRIALS} trials")
+    print(f"{ROBOTS:,} robots, in two axes unless said: medians and ranges of {TRIALS} trials")
     print_table(["with frames", "over bodies (≤ 5)", "the ticks alone"], rows)
     return met
 
