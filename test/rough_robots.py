@@ -94,6 +94,7 @@ class Robots:
         push = draw("slow motors", 1, 3, 100) * base.least_acceleration
         self.push = push[:, None] * [1, 1, 1, 7]
         self.every = draw("slow odometry", 2, 6, 1).astype(int)
+        self.reach = (base.max_speed * self.every * STEP)[:, None]
         self.burst = draw("bursts", 2, 7, 1).astype(int)
         self.latency = draw("latency", 1, 5).astype(int)
         self.outliers, self.corrections = has["outliers"] * STEP / 8, has["corrections"] * STEP / 3
@@ -153,7 +154,7 @@ class Robots:
         for kind, spoilt in {
             "reset": rotated(since, -anchor[:, 3]),
             "origin": 0 * reading,
-            "jump": reading + aside * 0.3 * 10**size,
+            "jump": reading + aside * (self.reach + 0.25 * 10**size),
             "yaw jump": reading + yaw * sign * (1 + 2 * size),
             "frozen": anchor,
             "wrong sign": reading - 2 * since * place,

@@ -63,7 +63,9 @@ class Driver:
     def locate(self, now: int, fresh: Mask, stamps: Ints, poses: Array) -> Mask:
         """Take the newest odometry of the ``fresh`` rows. Return whose pose was accepted."""
         accepted = self._guard.locate(now, fresh, stamps, poses)
-        if self._open.any():  # until the run starts, a robot may still be put in its place
+        if np.count_nonzero(
+            self._open
+        ):  # until the run starts, a robot may still be put in its place
             first = self._open & accepted & ((now < 0) | np.isnan(self.zeros[:, 0]))
             self._set_zeros(first, poses)
             if now >= 0:

@@ -77,6 +77,7 @@ class Steering:
     def __init__(self, fleet: Fleet, order: int, walls: Walls | None) -> None:
         self._fleet, self._order, self._walls = fleet, order, walls
         self.velocity = np.zeros((len(fleet.spawns), fleet.axes))
+        self._wheeled = fleet.wheeled.any()
         self._owed = np.zeros_like(fleet.spawns)
         self._forward_only, self._coarse = fleet.forward_only.any(), fleet.resolution.any()
 
@@ -100,9 +101,9 @@ class Steering:
         if self._forward_only:
             self._turn_round(twist)
         share = fleet.allowed(twist)
-        if walls is not None and fleet.wheeled.any():  # when it backs up, the axle leads
-            axle = rotated(twist * share, yaw)[:, :2] * fleet.wheeled[:, None]
-            share = share * walls.share(axle, pose[:, :2])
+        if walls is not None and self._wheeled:  # when it backs up, the axle leads
+            axle = rotated(twist * share, yaw)[:, : fleet.axes] * fleet.wheeled[:, None]
+            share = share * walls.share(axle, pose[:, : fleet.axes])
         self.velocity = velocity * share / gain
         return twist * share
 

@@ -4,7 +4,8 @@ In each of a fan of directions in the body frame, the twists give the fastest th
 can move: with the slowest motors, the most slip and a heading that is a little off. Against the
 command that bound is negative, since the robot must make way. Motion beyond a bound adds up, and
 motion within it takes the sum back to zero (a CUSUM test), so noise cancels and dither widens the
-bounds. A turn counts as the arc at ``_ARM`` metres.
+bounds. As far as motion was due, it counts threefold: that leaves room for a localiser's smooth
+corrections, and still finds a jam soon. A turn counts as the arc at ``_ARM`` metres.
 """
 
 import itertools
@@ -85,9 +86,8 @@ class Following:
         due = -np.minimum(bound, 0) * seconds
         self._due[:, :-2] += _across(self._sent, self._sent @ self._fan) * seconds / 4
         self._due = (self._due + due) * (self._beyond > 0)
-        self._streak = np.maximum(
-            self._streak + np.sign(seen - bound / 2) * seconds * (due > 0), 0
-        ) * (self._beyond > 0)
+        self._streak += np.sign(seen - bound / 2) * seconds * (due > 0)
+        self._streak = np.maximum(self._streak, 0) * (self._beyond > 0)
         scores = sure + 2 * np.minimum(self._due, sure) + _URGENCY * self._streak * (sure > 0.005)
         # One pose may be an outlier, so the evidence must have been there before, and still grow.
         limit = self._distance[:, None]
@@ -138,7 +138,10 @@ class Following:
         )
 
     def _bound(self, seconds: Array, seen: Array, pace: Array) -> Array:
-        """Return the fastest that a healthy robot moves in each direction."""
+        """Return the fastest that a healthy robot moves in each direction.
+
+        It trails the twists by the lag, and by the acceleration as far as the robot is seen to.
+        """
         slip, alive = self._slip, np.abs(self._sent) > self._dead[:, None]
         told = self._sent @ self._fan
         most = np.maximum(told, (self._sent * alive) @ self._fan)

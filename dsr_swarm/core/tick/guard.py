@@ -56,7 +56,7 @@ class Guard:
     def poses(self) -> Array:
         """The last accepted poses, as the odometry gave them, or what stands in for an outlier."""
         jumps = self._jumps
-        if not jumps.refused.any():
+        if not np.count_nonzero(jumps.refused):
             return jumps.poses
         return np.where(jumps.refused[:, None] > 0, jumps.before, jumps.poses)
 
@@ -80,7 +80,7 @@ class Guard:
         absent = now - self._accepted > self._timeout
         jumps.measure(poses, self._gaps)
         replayed = fresh & (clocks.passed < 0)
-        if replayed.any():
+        if np.count_nonzero(replayed):
             replayed &= jumps.went_back(-clocks.passed / SECOND) & ~absent
         clocks.take(now, fresh, stamps, replayed)
         late = (clocks.late > self._timeout) & ~self._off
@@ -93,7 +93,7 @@ class Guard:
             self._tally.moved(now, moves, np.minimum(self._gaps, now / SECOND) * accepted)
         self._gaps[accepted], self._accepted[accepted] = 0.0, max(now, 0)
         self._doubt = np.maximum(self._doubt - 0.25 * accepted, 0)
-        for row in np.flatnonzero(fresh & ~accepted).tolist():
+        for row in (fresh > accepted).nonzero()[0].tolist():
             self._suspect(now, row, late[row])
             slow = 0.1 < self._gaps[row] <= self._timeout / SECOND
             if slow and jumps.refused[row] == 1 and self._doubt[row] == 1 and not late[row]:

@@ -35,6 +35,7 @@ class Jumps:
         self.noise, self._count = np.maximum(self._least_noise, 0.02), np.ones(rows)
         """The mean size of what the twists leave unexplained in a move."""
         self.poses, self.known = np.zeros((rows, 4)), np.zeros(rows, dtype=bool)
+        self._last_stepped = self.known.copy()
         self.withheld: Array | None = None
         """The part of the corrections that has yet to enter the state."""
         self.pace = np.zeros((rows, 4))
@@ -67,11 +68,17 @@ class Jumps:
         self._excess = self._errors - (self._unrest + 0.3 * self._speed) * gaps
         self._small = _LEAST_STEP + 5 * self.noise
         self._stepped = self._excess > self._small
+        large = self._errors > self._small / 2
+        if np.count_nonzero(large):  # the return from an outlier is treated as the outlier was
+            returns = large & (lengths(move + self._last) < self._errors / 2)
+            self._stepped = np.where(returns, self._last_stepped, self._stepped)
 
     def went_back(self, seconds: Array) -> Mask:
         """Return whose measured pose is about where the robot was, some seconds ago."""
         back = -np.sum(self._moves * self.pace * self._weights**2, axis=1)
-        went: Mask = self._stepped & (back > 0.4 * seconds * self._speed**2) & (self._speed > 0.02)
+        share = back / np.maximum(seconds * self._speed**2, 1e-12)
+        moving = (self._speed > 0.03) & (lengths(self._blind * self._weights) < 0.3 * self._speed)
+        went: Mask = self._stepped & moving & (share > 0.4) & (share < 2)
         return went
 
     def take(
@@ -85,14 +92,15 @@ class Jumps:
         self.revived = []
         if self.withheld is not None:
             self.withheld *= np.exp(-gaps * rows / _FADE)[:, None]
-        for row in np.flatnonzero(rows & odd).tolist():
+        for row in (rows & odd).nonzero()[0].tolist():
             if unchecked[row] or not self.known[row]:
                 self._moves[row], self._errors[row], self.known[row] = 0.0, self.noise[row], True
             elif not self._fits(row, poses[row], gaps[row], absent[row]):
                 accepted[row] = False
                 self._refuse(row, poses[row], gaps[row])
         self.refused[accepted] = 0
-        self._last = np.where(accepted[:, None], self._unexplained, self._last)
+        self._last[accepted] = self._unexplained[accepted]
+        self._last_stepped[accepted] = self._stepped[accepted]
         self._count += accepted
         error = np.maximum(np.minimum(self._errors, self._small), self._least_noise)
         self.noise += accepted * (error - self.noise) / np.minimum(self._count, _MEMORY)
@@ -111,15 +119,9 @@ class Jumps:
         weights, limit = self._weights[row], math.hypot(self._limit[row], self._small[row])
         move, blind = self._moves[row] * weights, self._blind[row] * weights
         size, owed = math.hypot(*move), math.hypot(*blind)
-        if self.refused[row] > (not (absent or self._stepped[row])):  # only a jump undoes a jump
-            before, after, latest = (
-                self._distance(row, other[row], pose)
-                for other in (self.before, self.after, self.latest)
-            )
-            leap = self._distance(row, self.before[row], self.after[row])
-            if latest < leap / 2 or after < before:
-                return False
-            gap = min(gap, 2.0)
+        if self.refused[row] and not self._is_back(row, pose, gap, absent):
+            return False
+        gap = min(gap, 2.0) if self.refused[row] else gap
         if self._is_reset(row, pose, gap):
             return False
         if absent:
@@ -135,6 +137,16 @@ class Jumps:
             return False
         self._withhold(row, pose, gap)
         return True
+
+    def _is_back(self, row: int, pose: Array, gap: float, absent: bool) -> bool:
+        """Return whether a pose undoes the jump, and does not go on from it."""
+        before, after, foreseen = self.before[row], self.after[row], self._foreseen(row, gap)
+        shifted = foreseen + after - before
+        if self._distance(row, shifted, pose) < self._distance(row, foreseen, pose):
+            return False
+        if self.refused[row] == 1 and not (absent or self._stepped[row]):
+            return True
+        return self._distance(row, self.latest[row], pose) > self._distance(row, before, after) / 2
 
     def _is_reset(self, row: int, pose: Array, gap: float) -> bool:
         """Return whether a step ends at zero, as when a driver restarts or a marker is lost."""
@@ -178,8 +190,9 @@ class Jumps:
         move = new - old
         move[:, 3] -= np.rint((move[:, 3] - turn) / math.tau) * math.tau
         half = move[:, 3] / 2
-        if np.abs(half).max() > 0.1:  # the chord is shorter than the arc that was driven
-            move[:, :2] /= np.sinc(np.clip(half, -2, 2) * (np.abs(half) > 0.1) / np.pi)[:, None]
+        wide = np.abs(half) > 0.1
+        if np.count_nonzero(wide):  # the chord is shorter than the arc that was driven
+            move[:, :2] /= np.sinc(np.clip(half, -2, 2) * wide / np.pi)[:, None]
         return rotated(move, -old[:, 3] - half)
 
 
