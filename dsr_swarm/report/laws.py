@@ -52,7 +52,7 @@ def _law(name: str, entry: Entry) -> list[str]:
     badge = tag("span.badge" + _LOOKS.get(entry.outcome, ".good"), entry.outcome)
     return [
         tag("div", tag("b", name), note(_LAWS.get(name, "A law of your own."))),
-        gains(entry.scenario).partition(" · ")[2],
+        tag("div.whole", *(tag("div", gain) for gain in gains(entry.scenario).split(" · ")[1:])),
         "not settled" if entry.settling_time is None else f"{entry.settling_time:.4g} s",
         tag("div", badge, note(entry.reason or "")),
     ]

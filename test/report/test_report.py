@@ -130,7 +130,7 @@ def test_a_comparison_explains_its_laws(tmp_path, visit):
     rows = [row.locator("td").all_inner_texts() for row in page.locator(".words tr").all()[1:]]
     laws = {row[0].split()[0]: row for row in rows}
     assert list(laws) == list(found.laws)
-    assert [row[1] for row in rows if row[3] == "own"] == ["α 0.53/s · predict 0.3 s"]
+    assert [row[1] for row in rows if row[3] == "own"] == ["α 0.53/s\npredict 0.3 s"]
     assert "hears the source" in laws["ideal"][0]
     assert laws["dsr"][3].split("\n")[::2] == ["unmatched", MARKUP[0]]
     assert f"settles a step in {found.settling_time:.4g} s" in page.inner_text("main")
