@@ -34,7 +34,15 @@ setup(
     ],
     extras_require={
         "ros": ["ros-rclpy[fastrtps]==7.1.6", "ros-common-interfaces==5.3.6"],
-        "test": ["hypothesis", "mcap-ros2-support", "networkx", "playwright", "pytest", "rosbags"],
+        "test": [
+            "distributed",
+            "hypothesis",
+            "mcap-ros2-support",
+            "networkx",
+            "playwright",
+            "pytest",
+            "rosbags",
+        ],
     },
     entry_points={"console_scripts": ["dsr-swarm = dsr_swarm.cli.main:main"]},
 )

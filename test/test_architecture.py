@@ -61,6 +61,19 @@ def test_an_agent_and_a_plant_start_without_scipy_or_plotting(domain):
     assert output.strip() == "[]"
 
 
+def test_no_node_overwrites_an_attribute_of_rclpy_s(probe):
+    assigned = {
+        f"{path.name}: {node.attr}"
+        for path in (ROOT / "dsr_swarm" / "ros").rglob("*.py")
+        for kind in ast.walk(ast.parse(path.read_text()))
+        if isinstance(kind, ast.ClassDef) and any("Node" in ast.unparse(b) for b in kind.bases)
+        for node in ast.walk(kind)
+        if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
+        if ast.unparse(node.value) == "self" and node.attr in dir(probe.node)
+    }
+    assert assigned == set()
+
+
 def test_the_public_api():
     functions = {"build", "check", "load", "plot", "simulate"}
     functions |= {"animate", "compare", "read", "register_law", "sweep", "tune"}

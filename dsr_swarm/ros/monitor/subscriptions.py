@@ -18,6 +18,7 @@ from dsr_swarm.recording.frames import FRAME, LEASH, ROUTE, route_names
 from dsr_swarm.recording.joint_state import TYPE, Codec, stamp_of
 from dsr_swarm.ros.monitor.roster import Roster
 from dsr_swarm.ros.monitor.timeline import ShareTrack, Timeline, Track
+from dsr_swarm.ros.nodes.outlets import LISTED
 from dsr_swarm.ros.nodes.swarm_node import SwarmNode
 from dsr_swarm.ros.topics import qos, shares
 from dsr_swarm.ros.topics.diagnostics import DIAGNOSTICS, decode_reports
@@ -36,7 +37,7 @@ def _frame_topics(node: SwarmNode, swarm: Swarm, *, fuse: bool) -> list[str]:
     if swarm.formation is None:
         return []
     kinds = [FRAME] if swarm.formation.leash is None else [FRAME, LEASH]
-    robots = [] if fuse else map(ros_name, swarm.graph.names)
+    robots = [] if fuse and len(swarm.graph) > LISTED else map(ros_name, swarm.graph.names)
     theirs = (node.topic(robot, kind) for robot in robots for kind in kinds)
     return [node.topic("reference"), node.topic(FRAME), *theirs]
 

@@ -16,7 +16,7 @@ from dsr_swarm.core.tick.leash import REPORT
 from dsr_swarm.recording.frames import FRAME, LEASH
 from dsr_swarm.recording.joint_state import Codec, Signal
 from dsr_swarm.ros.nodes.leash_inbox import LeashInbox
-from dsr_swarm.ros.nodes.outlets import Outlets
+from dsr_swarm.ros.nodes.outlets import LISTED, Outlets
 from dsr_swarm.ros.nodes.swarm_node import SwarmNode
 from dsr_swarm.ros.topics import qos
 from dsr_swarm.ros.topics.progress import PROGRESS, local_origin
@@ -81,6 +81,8 @@ class FrameMail:
 
     def _outlets(self, name: str, always: Iterable[int]) -> Outlets:
         topics = [self._node.robot_topic(robot, name) for robot in self._crew.names]
+        if self._node.lockstep and len(topics) <= LISTED:  # a recording must not miss the first
+            always = range(len(topics))
         return Outlets(self._node, topics, lambda _, topic: self._node.sender(topic), always)
 
     def _see_start(self, message: Any) -> None:

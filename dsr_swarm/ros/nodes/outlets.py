@@ -7,7 +7,7 @@ from dsr_swarm.ros.nodes.swarm_node import SwarmNode
 from dsr_swarm.ros.topics import qos
 from dsr_swarm.ros.topics.mismatch import owner
 
-_LISTED = 64
+LISTED = 64
 """Up to so many robots, all topics exist from the start. More would slow the start and DDS."""
 
 _OURS = ("base", "sim_base", "monitor")
@@ -28,7 +28,7 @@ class Outlets:
     ) -> None:
         self._node, self._create, self._always = node, create, set(always)
         self._rows = {topic: row for row, topic in enumerate(topics)}
-        eager = range(len(topics)) if len(topics) <= _LISTED else sorted(self._always)
+        eager = range(len(topics)) if len(topics) <= LISTED else sorted(self._always)
         self._publishers = {row: create(row, topics[row]) for row in eager}
         self.wanted = [(row, self._publishers[row]) for row in sorted(self._always)]
         node.look_around(self._refresh)

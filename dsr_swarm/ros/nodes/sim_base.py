@@ -76,7 +76,7 @@ class SimulatedBase(SwarmNode):
         base = self._base = build_base(settings.base, Base(), len(settings.start), ("base",))
         starts, self._motion = np.array([settings.start]), Motion(base)
         self._rows = ChassisRows(self, [self.robot], [base], starts, self._publish)
-        self._publishers: list[Any] = []
+        self._odometry: list[Any] = []
         if settings.simulated:
             self._open(SIM_ODOM, SIM_CMD_VEL)
             self._alone = self.time.every(_ALONE_SECONDS, self._look_for_base)
@@ -88,7 +88,7 @@ class SimulatedBase(SwarmNode):
             self.on_start(self._start, wait=False)
 
     def _open(self, odom: str, cmd_vel: str) -> None:
-        self._publishers.append(self.sender(odom, odom_type(self._base)))
+        self._odometry.append(self.sender(odom, odom_type(self._base)))
         self.listen(cmd_vel, self._take, twist_type(self._base))
 
     def _look_for_base(self) -> None:
@@ -112,5 +112,5 @@ class SimulatedBase(SwarmNode):
 
     def _publish(self, stamp: int, poses: Array, twists: Array) -> None:
         data = self._motion.odometry(poses[0].tolist(), twists[0].tolist(), stamp)
-        for publisher in self._publishers:
+        for publisher in self._odometry:
             publisher.publish(data)

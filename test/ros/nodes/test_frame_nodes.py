@@ -65,7 +65,7 @@ def test_nodes_equal_the_simulator(domain, tmp_path, options):
     assert result["warnings"] == list(simulated.metrics.warnings)
     assert result["invalid_messages"] == 0
     topics = (tmp_path / "rosbag" / "metadata.yaml").read_text()
-    assert ('"/r4/frame"' in topics) == ("--fuse" not in options)
+    assert '"/r4/frame"' in topics
 
 
 def test_a_running_swarm_is_steered_by_goal_path_and_shape(start, probe):

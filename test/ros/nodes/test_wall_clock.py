@@ -119,6 +119,23 @@ def test_nodes_bear_a_simulated_clock_that_stalls_and_jumps_back(start, probe):
     probe.until(lambda: at(states, 2), "r2 to follow after the jump")
 
 
+@pytest.mark.parametrize("fuse", [[], ["--fuse"]], ids=["nodes", "fused"])
+def test_a_whole_run_follows_a_simulated_clock(start, probe, fuse):
+    time = [0]
+
+    def clock():
+        time[0] += SECOND // 50
+        return Clock(clock=to_stamp(time[0]))
+
+    probe.repeat("/clock", clock, Clock)
+    scenario = sets({"law.alpha": 4, "network.rate": 25, "duration": 2})
+    run = start(
+        *COMMAND, "run", "starter", *scenario, "--use-sim-time", "--json", "--processes", 1, *fuse
+    )
+    probe.until(lambda: run.process.poll() is not None, "the end")
+    assert run.result()["settling_time"] is not None
+
+
 @pytest.mark.parametrize(
     ("command", "cause"),
     [
