@@ -42,7 +42,7 @@ def faulty(first: int) -> None:
     print(f"\n{'fault':14} runs unseen in time median s  most m of the late")
     for fault, found in reactions.items():
         seconds, metres = np.array([each for each in found if each]).T
-        late = (seconds > 2) & (metres > 0.3)
+        late = np.isinf(seconds) | ((seconds > 2) & (metres > 0.3))
         worst = f"{metres[late].max():.2f}" if late.any() else ""
         print(
             f"{fault:14} {len(found):4} {len(found) - len(late):6} {np.sum(~late):7}"

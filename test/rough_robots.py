@@ -252,7 +252,7 @@ def faults_of(model):
 def reaction(outcome, row):
     """Return the seconds and the commanded metres from when a fault shows until it is caught.
 
-    Some faults show only once the robot is told to do what they spoil. None if it never is.
+    Some faults count only while the robot is told to do what they spoil. None if it never is.
     """
     robots, twists = outcome.robots, outcome.twists[:, row]
     fault, onset = robots.faults[row], int(np.ceil(robots.onset[row] / STEP))
@@ -266,13 +266,11 @@ def reaction(outcome, row):
     elif fault == "swapped axes":  # along the diagonal, it changes nothing
         way = np.gradient(outcome.points[:, row], axis=0)
         shows = np.abs(way[:, 0] - way[:, 1]) * np.sqrt(2) > lengths(way)
-    shows = (shows | outcome.caught[:, row])[onset:]
-    if not shows.any():
-        return None
     if fault not in ("frozen yaw", "runaway"):
         sent = sent[:, :3]
-    start, caught = onset + shows.argmax(), outcome.caught[:, row]
-    if not caught[start:].any():
-        return np.inf, lengths(sent[start:]).sum() * STEP
-    end = start + caught[start:].argmax()
-    return (end - start) * STEP, lengths(sent[start:end]).sum() * STEP
+    caught = outcome.caught[onset:, row]
+    counted = shows[onset:] & ~np.logical_or.accumulate(caught)
+    seconds, metres = counted.sum() * STEP, lengths(sent[onset:][counted]).sum() * STEP
+    if caught.any():
+        return seconds, metres
+    return (np.inf, metres) if counted.any() else None

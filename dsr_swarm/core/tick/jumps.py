@@ -40,7 +40,7 @@ class Jumps:
         """The part of the corrections that has yet to enter the state."""
         self.pace = np.zeros((rows, 4))
         """The twist that the slowest motors would have reached."""
-        self._twist, self._blind, self._last = np.zeros((3, rows, 4))
+        self._twist, self._blind, self._last, self._earlier = np.zeros((4, rows, 4))
         self._unrest, self._speed, self._fastest = np.zeros((3, rows))
         self.refused = np.zeros(rows, dtype=np.int64)
         """How many poses have been refused since the odometry jumped, unless it has come back."""
@@ -146,7 +146,9 @@ class Jumps:
             return False
         if self.refused[row] == 1 and not (absent or self._stepped[row]):
             return True
-        return self._distance(row, self.latest[row], pose) > self._distance(row, before, after) / 2
+        # It must step away from the last two poses, since the last may be an outlier.
+        step = min(self._distance(row, last[row], pose) for last in (self.latest, self._earlier))
+        return step > self._distance(row, before, after) / 2
 
     def _is_reset(self, row: int, pose: Array, gap: float) -> bool:
         """Return whether a step ends at zero, as when a driver restarts or a marker is lost."""
@@ -168,6 +170,7 @@ class Jumps:
     def _refuse(self, row: int, pose: Array, gap: float) -> None:
         if not self.refused[row]:
             self.before[row], self.after[row] = self._foreseen(row, gap), pose
+        self._earlier[row] = self.latest[row] if self.refused[row] else pose
         self.refused[row] += 1
         self.latest[row] = pose
 

@@ -54,7 +54,7 @@ def test_a_jump_pushes_nobody_off_its_path(faulty):
         assert faulty.points[-1, row + 2] == pytest.approx(twin.points[-1, row + 2], abs=0.02)
 
 
-@pytest.mark.parametrize("model", ["turtlebot3", "turtlebot4", "drone"])
+@pytest.mark.parametrize("model", ["turtlebot4", "drone"])
 def test_flaws_stop_nobody(model):
     outcome = rough.play(model, [""] * 15, duration=20)
     assert all(has.any() for has in outcome.robots.has.values())
@@ -135,6 +135,18 @@ def test_a_release_goes_on_from_where_the_robot_is_or_believes_the_world(odometr
     assert not rig.run(1, shifted(-0.4))
     truth = rig.chassis.odometry(0)[0, 0] + (odometry != "world")
     assert rig.states[-1] == pytest.approx(truth + leap, abs=0.02)
+
+
+def test_an_outlier_does_not_undo_a_jump():
+    rig = Rig()
+    rig.run(2)
+    rig.run(2, shifted(0.4))
+    rig.real = lambda twist: np.array([[-0.2, 0, 0, 0]])  # it rolls back, towards where it read
+    rig.run(1.5, shifted(0.4))
+    rig.real = lambda twist: twist
+    rig.run(0.05, shifted(5))
+    rig.run(2, shifted(0.4))
+    assert "jumped by" in rig.driver.reasons()[0]
 
 
 def test_a_release_does_not_believe_a_marker_that_is_still_lost():

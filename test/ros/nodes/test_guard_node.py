@@ -72,7 +72,7 @@ def test_a_jam_is_told_everywhere_and_a_release_lifts_it(start, probe, options):
     run.signal(signal.SIGINT)
     run.process.wait(60)
     result = json.loads(run.stdout)
-    assert re.search(r"r1.base.*r1 stopped: .*check for a jam", run.stderr)
+    assert re.search(r"\]: r1 stopped: .*check for a jam", run.stderr)
     assert "halt --release" in result["stop_reasons"]["r1"]
 
 
