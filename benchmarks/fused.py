@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 import rclpy
-from hosts import children, cores, megabytes, missed_share, result, start, tree
+from hosts import children, cores, megabytes, missed_share, result, spread, start, tree
 from sensor_msgs.msg import TimeReference
 
 from dsr_swarm import load, simulate
@@ -84,11 +84,6 @@ def bare_cores(robots: int, rate: int) -> float:
     with played("robots", robots, rate), played("bare", robots, rate) as process:
         time.sleep(5)
         return cores([process])
-
-
-def spread(values: Any, form: str = ".2f") -> str:
-    """Show a median and a range."""
-    return f"{np.median(values):{form}} ({min(values):{form}} to {max(values):{form}})"
 
 
 def main() -> None:

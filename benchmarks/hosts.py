@@ -5,9 +5,11 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from dsr_swarm import Scenario
 
@@ -20,10 +22,12 @@ def tree(robots: int) -> dict[str, Any]:
     return {**LOCAL, "graph.generator": {"kind": "tree", "robots": robots, "directed": True}}
 
 
-def start(settings: Mapping[str, Any], *options: str) -> "subprocess.Popen[str]":
-    """Start ``first_order_dsr`` with some changes."""
+def start(
+    settings: Mapping[str, Any], *options: str, before: Sequence[str] = ()
+) -> "subprocess.Popen[str]":
+    """Start ``first_order_dsr`` with some changes, through any command ``before``."""
     changes = [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
-    command = [sys.executable, "-m", "dsr_swarm", "run", "first_order_dsr", "--json"]
+    command = [*before, sys.executable, "-m", "dsr_swarm", "run", "first_order_dsr", "--json"]
     return subprocess.Popen([*command, *changes, *options], stdout=subprocess.PIPE, text=True)
 
 
@@ -65,6 +69,11 @@ def stolen_seconds() -> float:
 def megabytes(processes: Iterable[int]) -> float:
     """Return their resident memory."""
     return sum(int(_stat(pid)[21]) for pid in processes) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def spread(values: Any, form: str = ".2f") -> str:
+    """Show a median and a range."""
+    return f"{np.median(values):{form}} ({min(values):{form}} to {max(values):{form}})"
 
 
 def _stat(pid: int) -> list[str]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from hosts import LOCAL, children, cores, megabytes, result, start, tree
+from hosts import LOCAL, children, cores, megabytes, result, spread, start, tree
 
 from dsr_swarm import load, simulate
 from dsr_swarm.ros.launching.options import Options
@@ -21,9 +21,10 @@ WARM_UP, TRIALS = 10, 3
 ENDLESS = {"duration": 100_000, "source": {"kind": "sine", "amplitude": 1, "frequency": 0.1}}
 
 
-def real_cores(settings: dict[str, Any]) -> float:
-    """Measure the swarm."""
-    run = start(settings, "--clock", "realtime")
+def real_cores(settings: dict[str, Any], checkout: Path | None = None) -> float:
+    """Measure the swarm, as this package runs it or as another checkout does."""
+    there = ["env", f"--chdir={checkout}", f"PYTHONPATH={checkout}"] if checkout else []
+    run = start(settings, "--clock", "realtime", before=there)
     try:
         time.sleep(WARM_UP)
         return cores(children(run))
@@ -72,12 +73,25 @@ def main() -> None:
     """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=float, default=1, help="length of the memory run")
-    minutes = parser.parse_args().minutes
+    parser.add_argument(
+        "--against", type=Path, help="only set the tree of 50 against this checkout"
+    )
+    args = parser.parse_args()
     cases: dict[str, dict[str, Any]] = {
         "6 robots, 100 Hz, dsr": {"network.rate": 100},
         "6 robots, 100 Hz, dsr_local": {**LOCAL, "network.rate": 100},
         "50 robots, 50 Hz, dsr_local": {**tree(50), "network.rate": 50},
     }
+    if args.against:
+        endless = cases["50 robots, 50 Hz, dsr_local"] | ENDLESS
+        now, then = np.transpose(
+            [(real_cores(endless), real_cores(endless, args.against.resolve())) for _ in range(5)]
+        )
+        print(
+            f"50 robots, 50 Hz: {spread(now)} cores,"
+            f" {spread(now / then)} times those of {args.against}"
+        )
+        return
     with tempfile.TemporaryDirectory() as folder:
         for name, settings in cases.items():
             endless = settings | ENDLESS
@@ -100,7 +114,7 @@ def main() -> None:
             f"200 robots, 50 Hz, lockstep: {figures['status']} in {pace:.1f} times real time with"
             f" start-up; Δ differs from simulated by {abs(figures['deviation'] - simulated):.1e}"
         )
-        memory(minutes, Path(folder))
+        memory(args.minutes, Path(folder))
 
 
 if __name__ == "__main__":

@@ -81,7 +81,7 @@ class ConfiguredNode(Node):
         self.lockstep, self.history = settings.clock == "lockstep", settings.history
         self.period = nanoseconds(1 / settings.network.rate)
         self.network = build_network(settings.network, self.period)
-        self.last_tick = settings.duration and count_ticks(settings.duration, self.period)
+        self.last_tick = count_ticks(settings.duration, self.period) if settings.duration else None
         self.robot = self.token = ""
         self.gatherer: Gatherer | None = None
         self._swarm = self.get_namespace().rstrip("/")

@@ -1,11 +1,15 @@
 """Nodes on the wall clock and on /clock. These wait for events; how well they do is a benchmark."""
 
 import os
+import re
 import signal
 
 import pytest
 from background import node_command
 from support import COMMAND, LOCAL, cli, cli_json, sets
+
+from dsr_swarm import load
+from dsr_swarm.recording.read import read_record
 
 pytest.importorskip("rclpy", reason="needs ROS 2, or the package's ros extra")
 
@@ -81,6 +85,25 @@ def test_agent_follows_a_neighbour_whose_clock_is_off_and_stops_at_shutdown(star
     probe.until(lambda: commands[-1].header.frame_id == "stopped", "the last command")
     assert list(commands[-1].effort) == [0]
     agent.finish()
+
+
+def test_an_agent_that_predicts_says_that_a_neighbour_s_clock_is_off(start, probe):
+    start(*node_command("plant", "/r2", network__rate=50))
+    start(*node_command("agent", "/r2", **FOLLOWER, law__predict=0.2))
+    probe.repeat("/r1/state", lambda: joint_state(probe.now() - 2 * SECOND, [1.0]))
+    reports = probe.diagnostics()
+    note = probe.until(lambda: reports.get("/r2/agent", {}).get("note"), "the note")
+    assert re.match(r"the stamps of r1 are 2\.\d s off", note)
+
+
+def test_a_large_swarm_reaches_the_monitor_and_the_bag_through_shares(domain, tmp_path):
+    tree = {"graph.generator": {"kind": "tree", "robots": 16, "directed": True}}
+    scenario = sets({**QUICK, **tree, "law.alpha": 3, "network.rate": 20, "duration": 3})
+    result = cli_json(*SWARM[3:-1], *scenario, "--processes", 1, "--out", tmp_path)
+    assert (result["stopped"], result["invalid_messages"]) == ([], 0)
+    assert result["settling_time"] is not None
+    bagged = read_record(tmp_path / "rosbag", scenario=load(tmp_path / "scenario.yaml"))
+    assert bagged.metrics.deviation == pytest.approx(result["deviation"], rel=0.05)
 
 
 def test_plant_stops_when_its_commands_go_stale(start, probe):
