@@ -13,7 +13,7 @@ from dsr_swarm.core.tick.links import Hearing
 from dsr_swarm.core.tick.pilot import Pilot
 from dsr_swarm.recording.joint_state import Codec
 from dsr_swarm.ros.nodes.agents import Agents
-from dsr_swarm.ros.nodes.base import BaseRows, Fitting
+from dsr_swarm.ros.nodes.base_rows import BaseRows, Fitting
 from dsr_swarm.ros.nodes.body import Bodies
 from dsr_swarm.ros.nodes.outlets import Outlets
 from dsr_swarm.ros.nodes.plant import PlantRows
