@@ -7,6 +7,8 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 # A sourced ROS 2 is used where there is one; otherwise the pinned wheels bring rclpy.
 EXTRAS := $(if $(AMENT_PREFIX_PATH),test,ros,test)
 
+BENCHMARKS := cohesion frames avoid guard continuous scale limits sweep wall_clock nodes fused
+
 .PHONY: setup demo test lint bench
 
 setup: .venv/installed
@@ -30,5 +32,5 @@ lint: setup
 	$(BIN)/mypy
 
 bench: setup
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt jitcdde sympy setuptools
-	set -e; for name in continuous scale wall_clock nodes; do $(BIN)/python benchmarks/$$name.py; done
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt jitcdde sympy setuptools pyrvo
+	set -e; for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py; done

@@ -1,7 +1,6 @@
 """Arguments that several commands share."""
 
 import argparse
-import math
 from pathlib import Path
 from typing import Any
 
@@ -71,13 +70,3 @@ def path(text: str) -> Path:
     if not text:
         raise argparse.ArgumentTypeError("is empty; give a path")
     return Path(text)
-
-
-def positive(text: str) -> float:
-    """Read an argument that is a positive, finite number."""
-    try:
-        if 0 < float(text) < math.inf:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"needs a positive number, not {text!r}")

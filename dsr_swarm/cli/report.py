@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from dsr_swarm.analysis.sweep_table import PLAN, read_plan, read_rows
-from dsr_swarm.cli.options import add_json, add_plugin, path, positive
+from dsr_swarm.cli.options import add_json, add_plugin, path
 from dsr_swarm.cli.output import print_json, progress_bar, warn
+from dsr_swarm.cli.reach import positive
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.recording.read import read_record
 from dsr_swarm.recording.record import Record

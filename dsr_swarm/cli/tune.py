@@ -6,8 +6,9 @@ import textwrap
 from dsr_swarm.analysis.candidates import MARGIN
 from dsr_swarm.analysis.tune import describe, tune
 from dsr_swarm.cli.files import claim_file, save_scenario
-from dsr_swarm.cli.options import add_out, add_scenario, positive, scenario_of
+from dsr_swarm.cli.options import add_out, add_scenario, scenario_of
 from dsr_swarm.cli.output import print_json, print_table, progress_bar, warn
+from dsr_swarm.cli.reach import positive
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
