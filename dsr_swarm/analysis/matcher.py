@@ -169,8 +169,8 @@ class Matcher:
         return {"law": law}
 
     def _lasting(self, swarm: Swarm, work: float) -> float | None:
-        """Lengthen the run until the step has stayed settled for as long as it took."""
-        span = 2.5 * self.settling_time
+        """Lengthen the run until the step has stayed settled for as long as it took, or stalls."""
+        span, done, area, level = 2.5 * self.settling_time, 0.0, 0.0, math.inf
         longest = min(_longest(swarm), max(span, work / tick_cost(swarm) * swarm.period / SECOND))
         while True:
             step = run_for(swarm, min(span, longest))
@@ -178,6 +178,11 @@ class Matcher:
             settled = took is not None and 2 * took <= span
             if settled or step.status == "diverged" or span >= longest:
                 return took
+            added = step.duration * step.tracking_error**2 - area
+            latest = added / max(step.duration - done, 1e-9)  # the mean square error of late
+            if took is None and latest > 0.999 * level:
+                return None
+            done, area, level = step.duration, area + added, latest
             span = 4 * span if took is None else 2.5 * took
 
     def _miss(self, step: Metrics) -> float:
@@ -199,7 +204,7 @@ def _longest(swarm: Swarm) -> float:
 
 
 def _why_unmatched(alpha: float, took: float | None, goal: float, walls: dict[float, str]) -> str:
-    pace = "is far too slow" if took is None else f"takes {took:.4g} s, not {goal:.4g} s"
+    pace = "does not settle a step" if took is None else f"takes {took:.4g} s, not {goal:.4g} s"
     beyond = "no other α that was tried comes closer"
     if wall := min((high for high in walls if high > alpha), default=None):
         beyond = f"it {walls[wall]} with α = {wall:g}"

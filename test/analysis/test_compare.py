@@ -2,8 +2,10 @@ import pytest
 from support import LOCAL, REFERENCE, cli, cli_json, sets
 
 from dsr_swarm import build, check, load
+from dsr_swarm.analysis import matcher
 from dsr_swarm.analysis.compare import compare
 from dsr_swarm.analysis.matcher import Matcher
+from dsr_swarm.analysis.matching import run_for
 from dsr_swarm.simulation.simulate import evaluate
 
 SLOW = {"network.rate": 50}
@@ -121,9 +123,17 @@ def test_a_route_is_matched_on_a_step_of_its_frames():
     assert errors == sorted(errors)
 
 
+def test_a_step_that_stalls_is_not_waited_for(monkeypatch):
+    spans = []
+    monkeypatch.setattr(matcher, "run_for", lambda s, t: spans.append(t) or run_for(s, t))
+    deaf = load("starter", {"network.loss": 1, "network.rate": 5})
+    assert "gives no settling time" in Matcher(deaf).warnings[0]
+    assert len(spans) <= 4
+
+
 def test_own_gains_stay_with_the_own_law():
-    matcher = Matcher(load("starter", {"robots.r2.law.alpha": 2, "network.rate": 20}))
-    assert matcher.entry("dsr_local").scenario.swarm.laws is not None
-    other = matcher.entry("consensus")
+    found = Matcher(load("starter", {"robots.r2.law.alpha": 2, "network.rate": 20}))
+    assert found.entry("dsr_local").scenario.swarm.laws is not None
+    other = found.entry("consensus")
     assert (other.outcome, other.scenario.swarm.laws) == ("matched", None)
-    assert "own gains" in matcher.warnings[0]
+    assert "own gains" in found.warnings[0]
