@@ -6,10 +6,10 @@ from typing import Any
 
 from dsr_swarm.analysis.growth import growth
 from dsr_swarm.analysis.judge import WORK, tick_cost
+from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.margins import Trials
 from dsr_swarm.analysis.matching import ideal_span, match, run_for
 from dsr_swarm.analysis.roots import Modes
-from dsr_swarm.analysis.sampled import Layout
 from dsr_swarm.analysis.variants import ANY_LAW, NO_FAULTS, OUTWARD, is_step, on_a_step, vary
 from dsr_swarm.analysis.winding import Budget, UndecidedError
 from dsr_swarm.core.errors import InputError

@@ -7,8 +7,8 @@ from typing import Any
 from dsr_swarm.analysis import variants
 from dsr_swarm.analysis.growth import gentle_predict
 from dsr_swarm.analysis.judge import tick_cost
+from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.matching import ideal_span, run_for
-from dsr_swarm.analysis.sampled import Layout
 from dsr_swarm.analysis.variants import Change, vary
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.core.frames.route import Route

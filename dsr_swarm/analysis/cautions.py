@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from dsr_swarm.analysis.judge import WORK, Finding, by_own_gains, by_roots, guaranteed
-from dsr_swarm.analysis.sampled import Layout
+from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.winding import Budget
 from dsr_swarm.core.arrays import Mask, lengths
 from dsr_swarm.core.errors import listing

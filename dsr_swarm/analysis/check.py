@@ -11,9 +11,9 @@ from dsr_swarm.analysis.cuts import critical_robots
 from dsr_swarm.analysis.delays import delays
 from dsr_swarm.analysis.growth import Growth, growth
 from dsr_swarm.analysis.judge import UNDECIDED, Finding, judge
+from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.margins import latency_margin, rate_margin, remedies
 from dsr_swarm.analysis.preview import foreseen, preview
-from dsr_swarm.analysis.sampled import Layout
 from dsr_swarm.analysis.slowest import slowest_mode
 from dsr_swarm.analysis.spectrum import Range
 from dsr_swarm.analysis.theorems import Condition, conditions, range_conditions

@@ -3,8 +3,8 @@
 import numpy as np
 
 from dsr_swarm.analysis.judge import BY_ROOTS, PROVED, UNDECIDED, UNSTABLE, WORK, Finding
+from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.roots import Modes
-from dsr_swarm.analysis.sampled import Layout
 from dsr_swarm.analysis.spectrum import Complex, spectrum
 from dsr_swarm.analysis.theorems import Condition
 from dsr_swarm.analysis.winding import Budget, UndecidedError

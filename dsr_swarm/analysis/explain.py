@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from dsr_swarm.analysis.growth import Growth
+from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.margins import Margin
-from dsr_swarm.analysis.sampled import Layout
 from dsr_swarm.analysis.spectrum import Eigenvalues, distinct
 from dsr_swarm.core.errors import listing
 

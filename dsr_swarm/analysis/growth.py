@@ -11,8 +11,9 @@ from scipy.sparse import linalg
 
 from dsr_swarm.analysis.delays import mean_delay
 from dsr_swarm.analysis.judge import WORK, guaranteed, laws_of
+from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.matching import ideal_span
-from dsr_swarm.analysis.sampled import Layout, Loop
+from dsr_swarm.analysis.sampled import Loop
 from dsr_swarm.analysis.spectrum import Complex, factorable
 from dsr_swarm.analysis.winding import Budget, UndecidedError
 from dsr_swarm.core.arrays import Array

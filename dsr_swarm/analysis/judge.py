@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dsr_swarm.analysis.delays import delays
+from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.response import CHAIN
-from dsr_swarm.analysis.sampled import Layout, Loop
+from dsr_swarm.analysis.sampled import Loop
 from dsr_swarm.analysis.winding import Budget, UndecidedError
 from dsr_swarm.core.arrays import Ints
 from dsr_swarm.core.bodies.bases import Base

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from dsr_swarm.analysis.judge import WORK, Finding, by_own_gains, by_roots, judge
-from dsr_swarm.analysis.sampled import Layout
+from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.winding import Budget
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.core.laws import LAWS, Law

@@ -8,8 +8,8 @@ from dsr_swarm.analysis.candidates import PREDICTED
 from dsr_swarm.analysis.cautions import ALL_ON_CYCLES
 from dsr_swarm.analysis.growth import gentle_predict
 from dsr_swarm.analysis.judge import WORK, Finding, by_roots, judge, tick_cost
+from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.matching import ideal_span, match, run_for
-from dsr_swarm.analysis.sampled import Layout
 from dsr_swarm.analysis.variants import ANY_LAW, NO_NOISE, noise_of, on_a_step, vary
 from dsr_swarm.analysis.winding import Budget
 from dsr_swarm.core.errors import InputError

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
+from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.roots import characteristic_roots
-from dsr_swarm.analysis.sampled import Layout
 from dsr_swarm.analysis.spectrum import Complex, Spectrum
 from dsr_swarm.analysis.theorems import conditions
 from dsr_swarm.core.laws.dsr import Dsr

@@ -4,8 +4,9 @@ import math
 
 from dsr_swarm.analysis.delays import mean_delay
 from dsr_swarm.analysis.judge import WORK
+from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.margins import Margin
-from dsr_swarm.analysis.sampled import Layout, Loop
+from dsr_swarm.analysis.sampled import Loop
 from dsr_swarm.analysis.winding import Budget, UndecidedError
 from dsr_swarm.core.laws import Law
 from dsr_swarm.core.timing import SECOND

@@ -10,7 +10,7 @@ from dsr_swarm import RunError, build, check, load, simulate
 from dsr_swarm.analysis.check import require_stable
 from dsr_swarm.analysis.delays import delays, mean_delay
 from dsr_swarm.analysis.growth import growth
-from dsr_swarm.analysis.sampled import Layout
+from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.slowest import slowest_mode
 from dsr_swarm.scenario.settings import parse_settings
 from dsr_swarm.simulation.simulate import evaluate

@@ -8,8 +8,9 @@ from support import edge_lists
 from dsr_swarm import build, simulate
 from dsr_swarm.analysis.continuous import judge_continuous
 from dsr_swarm.analysis.judge import WORK
+from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.roots import Modes, characteristic_roots
-from dsr_swarm.analysis.sampled import Layout, Loop
+from dsr_swarm.analysis.sampled import Loop
 from dsr_swarm.analysis.theorems import conditions
 from dsr_swarm.analysis.winding import Budget
 
