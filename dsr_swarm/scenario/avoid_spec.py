@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
 _FIELD = ("formation", "avoid")
 
+_CROWD = 500
+"""At most about this many robots may start within each other's sight."""
+
 
 def build_avoid(swarm: "Swarm") -> Avoid:
     """Return the rules for a swarm, or raise with the reason why it cannot keep them."""
@@ -69,6 +72,13 @@ def _check_network(swarm: "Swarm", rules: Avoid) -> None:
             ("network", "timeout"), "is too long for the beacons of formation.avoid to be kept"
         )
     sight = rules.sight(network, swarm.period)
+    crowd = np.unique(swarm.starts // sight, axis=0, return_counts=True)[1].max()
+    if crowd > _CROWD:
+        raise FieldError(
+            _FIELD,
+            f"{crowd:,} robots start within {sight:.3g} m, over the limit of {_CROWD}; spread them"
+            " with formation.kind and spacing, or shorten network.timeout",
+        )
     if (network.range or math.inf) < sight:
         raise FieldError(
             ("network", "range"),

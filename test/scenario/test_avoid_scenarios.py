@@ -93,6 +93,7 @@ def test_the_rules_survive_as_text():
         ({"plant.order": 2}, "robots that take a velocity"),
         ({"base": None, "robots": None}, "r1 has none; give plant.max_input"),
         ({"base": {}, "robots": None, "source.to": 1}, "needs 2 or 3 axes"),
+        ({"graph.generator": {"kind": "line", "robots": 600}}, "robots start within"),
         ({"network.range": 1}, "network.range: is too short"),
         ({"robots.r2.disturbance": {"kind": "step", "to": [1, 0]}}, "against its command"),
         ({"obstacles": [{"kind": "cone"}]}, "the choices are circle, box"),
