@@ -137,7 +137,7 @@ def arrival(run: Run) -> float:
     """Return from when the wedge's six living robots stay at their last places."""
     motion = run.trajectory
     assert motion.places is not None
-    away = (lengths(motion.positions - motion.places[-1])[:, :6] > 0.05).any(axis=1)
+    away = lengths(motion.positions - motion.places[-1])[:, :6].max(axis=1) > 0.05
     return np.inf if away[-1] else float(motion.time[np.flatnonzero(away)[-1] + 1])
 
 
