@@ -92,7 +92,7 @@ class BaseRows(Bodies):
     def tick(self, now: int) -> None:
         if self._chassis is not None:
             self._chassis.tick(now)
-        elif self._fresh.any():
+        elif self._fresh.any() or not self._sampled:
             self._locate(now)
 
     def obey(self, now: int, command: Array, stopped: "Mask | None") -> None:
@@ -176,6 +176,8 @@ class BaseRows(Bodies):
         joining.check(accepted, self._poses)
         if not self._sampled:
             self._sampled = True
+            if self._fit.batched:  # the first tick must not wait for the next poses
+                accepted = accepted | (stamps >= 0)
             for row in range(len(self.names)):
                 joining.remember(row, self._poses[row])
         held = driver.caught.copy()

@@ -134,8 +134,9 @@ class Fused(SwarmNode):
     def _tick(self, now: int) -> None:
         origin = self.origin or 0
         if now >= origin - self.period // 8:
+            now = max(now, origin)
             self._bodies.tick(now)
-            self._agents.act(max(now - origin, 0), max(now, origin))
+            self._agents.act(now - origin, now)
 
     def _sense(self, sample: Sample) -> None:
         table, width = self._table, self._state_width
