@@ -24,7 +24,7 @@ demo: setup
 	$(BIN)/dsr-swarm run first_order_dsr --beside first_order_consensus
 
 test: setup
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 lint: setup
 	$(BIN)/ruff check . libexec/host

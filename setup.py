@@ -41,6 +41,7 @@ setup(
             "networkx",
             "playwright",
             "pytest",
+            "pytest-xdist",
             "rosbags",
         ],
     },

@@ -6,6 +6,7 @@ import shlex
 import tempfile
 import weakref
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
 from dsr_swarm.core.errors import RunError
+from dsr_swarm.gazebo.adapt import with_world_odometry
 from dsr_swarm.gazebo.export import export_world
 from dsr_swarm.ros.launching import janitor
 from dsr_swarm.ros.launching.arguments import ARGUMENTS, LaunchRequest, read_arguments
@@ -65,7 +67,11 @@ def _start(context: LaunchContext) -> list[Any]:
     if gazebo:
         share = bool(options.only)
         seat = take_seat(locks, options.namespace, folder.name, share=share, bridge=request.bridge)
-    plan = make_plan(request.scenario, options, folder, output="table")
+    scenario = request.scenario
+    if gazebo and not request.bridge:  # a bridge of the user's own is on the scenario's topics
+        scenario = with_world_odometry(scenario)
+        options = replace(options, simulator="none", use_sim_time=True)
+    plan = make_plan(scenario, options, folder, output="table")
     variables = {**discovery_variables(request.discovery), janitor.MARK: str(folder)}
     variables |= {PLUGINS: os.environ[PLUGINS]} if PLUGINS in os.environ else {}
     actions = [LogInfo(msg=f"warning: {text}") for text in discovery_warnings(request.discovery)]
@@ -81,9 +87,10 @@ def _start(context: LaunchContext) -> list[Any]:
         )
         for process in plan.processes
     ]
-    if seat.partition:
+    if seat.partition is not None:
         variables |= gazebo_variables(request.discovery, seat.partition)
-        where = f"Gazebo runs in the partition {seat.partition}, and its time is on {seat.clock}"
+        partition = f"the partition {seat.partition}" if seat.partition else "its default partition"
+        where = f"Gazebo runs in {partition}, and its time is on {seat.clock}"
         actions += [LogInfo(msg=where), *_gazebo(plan, request, folder, seat.clock)]
     if request.rviz:
         actions += _rviz(request, folder.name)

@@ -26,7 +26,9 @@ _DOMAINS = itertools.count(os.getpid())
 @pytest.fixture
 def domain(monkeypatch):
     pytest.importorskip("rclpy", reason="needs ROS 2, or the package's ros extra")
-    number = 10 + next(_DOMAINS) % 90
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+    share = 90 // int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))
+    number = 10 + worker * share + next(_DOMAINS) % share
     monkeypatch.setenv("ROS_DOMAIN_ID", str(number))
     return number
 

@@ -81,11 +81,13 @@ def test_the_definitions_are_those_of_ros(store):
 
 def test_what_was_flushed_survives_sigkill(tmp_path):
     script = (
-        "import os, pathlib, sys, test_bag as t;"
+        "import os, pathlib, sys; sys.path.append('..'); import test_bag as t;"
         "t.fill(t.BagWriter(pathlib.Path(sys.argv[1]), t.TOPICS), range(35));"
         "os.kill(os.getpid(), 9)"
     )
-    done = subprocess.run([sys.executable, "-c", script, tmp_path], cwd=ROOT / "test", timeout=120)
+    done = subprocess.run(
+        [sys.executable, "-c", script, tmp_path], cwd=ROOT / "test" / "recording", timeout=120
+    )
     assert done.returncode == -signal.SIGKILL
     assert_holds(tmp_path, 30)
 

@@ -22,7 +22,8 @@ def take_seat(locks: ExitStack, namespace: str, name: str, *, share: bool, bridg
     """Find topics that no other run has. They are held until ``locks`` is closed.
 
     A ``share`` of a swarm whose server runs already joins that. Without a ``bridge`` of the
-    launch's own, a partition that the user has chosen stays, since the user's bridge is in it.
+    launch's own, the user's partition stays, since the user's bridge is in it. An empty one is
+    Gazebo's default.
     """
     aside = f"{namespace}/sim{CLOCK}"
     try:
@@ -34,7 +35,7 @@ def take_seat(locks: ExitStack, namespace: str, name: str, *, share: bool, bridg
             return Seat(CLOCK if _free(trial, aside) else aside)
     clock = next(topic for topic in (CLOCK, aside) if _free(locks, topic))
     chosen = os.environ.get("GZ_PARTITION") or os.environ.get("IGN_PARTITION")
-    return Seat(clock, name if bridge else chosen or name)
+    return Seat(clock, name if bridge else chosen or "")
 
 
 def _hold(locks: ExitStack, name: str) -> None:

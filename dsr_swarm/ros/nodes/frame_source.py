@@ -17,7 +17,10 @@ from dsr_swarm.scenario.shares import source_reports
 from dsr_swarm.scenario.swarm import Swarm
 
 _CLOCK = "route clock"
-"""The key of the route's time and rate in the run's memory, which are put there once a second."""
+"""The key of the route's time in the run's memory, which is put there regularly."""
+
+_KEPT_EVERY, _SKIPPED = SECOND // 4, 0.5
+"""A restarted source skips these seconds of the route: more than the memory can be behind."""
 
 _QUIET = 10 * SECOND
 """How long the log says nothing more of a robot that the route has waited for."""
@@ -48,13 +51,12 @@ class FrameSource:
         if self._reports is not None:
             self._reports.expect(now)
         if kept := self._node.memory.get(_CLOCK):
-            time, rate = kept
-            self.conductor.clock.resume(now, time + rate)  # rather skip a little than go back
+            self.conductor.clock.resume(now, kept[0] + _SKIPPED * (not self._node.halted))
 
     def keep(self, now: int) -> None:
         """Put the route's clock into the run's memory."""
         clock, self._kept_at = self.conductor.clock, now
-        self._node.memory.put(_CLOCK, [clock.time, clock.rate])
+        self._node.memory.put(_CLOCK, [clock.time])
 
     def ready(self, tick: int) -> bool:
         """In lockstep, return whether the reports for a tick are in."""
@@ -71,7 +73,7 @@ class FrameSource:
         blamed = now > self._excused_until and 0 <= row < len(self._names)
         conductor.heed(distance, row if blamed else -1, halted=node.halted)
         self._tell(now, distance)
-        if not node.lockstep and (self._kept_at is None or now - self._kept_at >= SECOND):
+        if not node.lockstep and (self._kept_at is None or now - self._kept_at >= _KEPT_EVERY):
             self.keep(now)
         return self._frame[:, : self._axes]
 

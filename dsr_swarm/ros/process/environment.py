@@ -98,7 +98,7 @@ def _own_cyclone_settings() -> str:
 
 def gazebo_variables(discovery: str, partition: str) -> dict[str, str]:
     """Return the variables that keep Gazebo's traffic to itself, and on this host if DDS is."""
-    variables = dict.fromkeys(("GZ_PARTITION", "IGN_PARTITION"), partition)
+    variables = dict.fromkeys(("GZ_PARTITION", "IGN_PARTITION") if partition else (), partition)
     if discovery == "localhost":
         variables |= dict.fromkeys(("GZ_IP", "IGN_IP"), "127.0.0.1")
     return variables

@@ -59,6 +59,9 @@ def test_two_gazebo_runs_share_no_partition_and_no_clock(domain, plain):
         assert take_seat(locks, "/b", "d", share=True, bridge=True) == Seat("/b/sim/clock", None)
         with pytest.raises(RunError, match="another namespace"):
             take_seat(locks, "/b", "e", share=False, bridge=True)
+        for name in ("GZ_PARTITION", "IGN_PARTITION"):
+            plain.delenv(name, raising=False)
+        assert take_seat(locks, "/f", "f", share=False, bridge=False).partition == ""
 
 
 @pytest.mark.parametrize(
