@@ -59,7 +59,7 @@ def test_a_robot_that_is_dead_from_the_outset_is_passed():
     run = simulate(moves([[0, 0], [1, 0]], [[2, 0], [5, 0]], faults=faults))
     assert run.trajectory.positions[-1] == pytest.approx(np.array([[2, 0], [1, 0]]), abs=0.01)
     assert run.metrics.min_separation >= 0.4
-    assert (run.metrics.stopped, run.metrics.arrival_time is not None) == (("r2",), True)
+    assert (run.metrics.stopped, run.metrics.arrival_time) == (("r2",), None)
 
 
 def test_a_swerve_does_not_travel_on():

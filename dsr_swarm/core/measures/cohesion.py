@@ -109,7 +109,7 @@ class Cohesion:
                 self._max_input, _largest(inputs[:taken]) if self.diverged else push
             )
             if arrival is not None:
-                arrival.add(block[:taken], distances[:taken, rows])
+                arrival.add(block[:taken], distances[:taken])
             if self.separation is not None:
                 self.separation.add(times[:taken], positions[:taken])
             if self._clearance is not None:
