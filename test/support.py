@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hypothesis import strategies as st
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).resolve().parents[1]
 REFERENCE = json.loads((ROOT / "test" / "reference.json").read_text())
 """The paper's cases solved with JiTCDDE 1.8 at rtol 1e-10, and stability verdicts."""
 
