@@ -31,13 +31,15 @@ def healthy(first: int) -> None:
 
 def faulty(first: int) -> None:
     """Time the guard against 2 s or 0.3 m of commanded motion, whichever comes later."""
-    reactions, leaks, others = defaultdict(list), [], 0
+    reactions, leaks, others, moving = defaultdict(list), [], 0, 0
     for seed, model in enumerate(MODELS, first):
         outcome = rough.play(model, (rough.faults_of(model) * SWARMS)[:SWARMS], seed=seed)
         faults = outcome.robots.faults
         others += sum(not faults[row] for row in outcome.reasons)
         for row in np.flatnonzero(faults != ""):
             reactions[faults[row]].append(rough.reaction(outcome, row))
+            timed = rough.reaction(outcome, row, Base().guard_dead_band)
+            moving += bool(timed and timed[0] < np.inf and (timed[0] <= 2 or timed[1] <= 0.3))
             leaks += [rough.leak(outcome, row)] if faults[row] in rough.JUMPS else []
     print(f"\n{'fault':14} runs unseen in time median s  most m of the late")
     for fault, found in reactions.items():
@@ -48,6 +50,7 @@ def faulty(first: int) -> None:
             f"{fault:14} {len(found):4} {len(found) - len(late):6} {np.sum(~late):7}"
             f" {np.median(seconds):8.2f}  {worst}"
         )
+    print(f"in time, if only seconds with a command above the dead band count: {moving}")
     print(f"healthy robots held: {others}")
     print(f"after a jump, the state that is followed is within {max(leaks):.3f} m of the true path")
 

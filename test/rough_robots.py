@@ -249,10 +249,11 @@ def faults_of(model):
     return [fault for fault in FAULTS if fault not in harmless.get(model, ())]
 
 
-def reaction(outcome, row):
+def reaction(outcome, row, least_speed=0.0):
     """Return the seconds and the commanded metres from when a fault shows until it is caught.
 
     Some faults count only while the robot is told to do what they spoil. None if it never is.
+    Seconds count while it is told to go at least ``least_speed``.
     """
     robots, twists = outcome.robots, outcome.twists[:, row]
     fault, onset = robots.faults[row], int(np.ceil(robots.onset[row] / STEP))
@@ -270,7 +271,8 @@ def reaction(outcome, row):
         sent = sent[:, :3]
     caught = outcome.caught[onset:, row]
     counted = shows[onset:] & ~np.logical_or.accumulate(caught)
-    seconds, metres = counted.sum() * STEP, lengths(sent[onset:][counted]).sum() * STEP
+    speeds = lengths(sent[onset:][counted])
+    seconds, metres = np.sum(speeds >= least_speed) * STEP, speeds.sum() * STEP
     if caught.any():
         return seconds, metres
     return (np.inf, metres) if counted.any() else None

@@ -34,6 +34,9 @@ _OFF_CENTRE = np.array([0.015, 0.05])
 _URGENCY = 0.07
 """What a second of hardly making way adds to the evidence, in metres."""
 
+_DRAIN = 0.05
+"""Evidence fades at most this much faster, in m/s, than the robot falls behind its twists."""
+
 _VEER = 0.4
 """How far a robot may turn by itself, in rad/m."""
 
@@ -79,12 +82,15 @@ class Following:
         self._sent += share * (sent * self._weights - self._sent)
         self._seen += (moved * self._weights - self._seen * seconds) / (seconds + _SMOOTHING)
         pace, seen = pace * self._weights, self._seen @ self._fan
-        bound = self._bound(seconds, seen, pace)
+        told = self._sent @ self._fan
+        bound = self._bound(seconds, told, seen, pace)
         growth = (seen - bound) * seconds
-        self._beyond = np.maximum(self._beyond + growth, 0)
+        # Unspent allowances must not clear a robot that ignores swinging twists.
+        change = np.maximum(growth, (np.minimum(seen - told, 0) - _DRAIN) * seconds)
+        self._beyond = np.maximum(self._beyond + change, 0)
         sure = self._beyond - 1.5 * noise[:, None]
         due = -np.minimum(bound, 0) * seconds
-        self._due[:, :-2] += _across(self._sent, self._sent @ self._fan) * seconds / 4
+        self._due[:, :-2] += _across(self._sent, told) * seconds / 4
         self._due = (self._due + due) * (self._beyond > 0)
         self._streak += np.sign(seen - bound / 2) * seconds * (due > 0)
         self._streak = np.maximum(self._streak, 0) * (self._beyond > 0)
@@ -137,13 +143,12 @@ class Following:
             " wheel size of its odometry, and base.max_speed"
         )
 
-    def _bound(self, seconds: Array, seen: Array, pace: Array) -> Array:
+    def _bound(self, seconds: Array, told: Array, seen: Array, pace: Array) -> Array:
         """Return the fastest that a healthy robot moves in each direction.
 
         It trails the twists by the lag, and by the acceleration as far as the robot is seen to.
         """
         slip, alive = self._slip, np.abs(self._sent) > self._dead[:, None]
-        told = self._sent @ self._fan
         most = np.maximum(told, (self._sent * alive) @ self._fan)
         self._echo = most + np.maximum(self._echo - most, 0) * np.exp(-seconds / self._lag)
         fall = np.maximum(self._most - most, 1e-9)

@@ -173,7 +173,7 @@ class Guard:
     def _judge(self, now: int) -> None:
         following, jumps = self._following, self._jumps
         self._judged = now
-        failed = following.judge(*self._tally.take(), jumps.pace, jumps.noise)
+        failed = following.judge(*self._tally.take(), jumps.pace, jumps.jitter)
         excused = self._off | self.caught
         for row in np.flatnonzero(failed & ~excused).tolist():
             self._failed[row], self._lasting[row] = True, following.reason(row) + _THEN

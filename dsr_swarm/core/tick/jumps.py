@@ -34,6 +34,8 @@ class Jumps:
         self._least_noise = 2.4 * column(bases, "noise")
         self.noise, self._count = np.maximum(self._least_noise, 0.02), np.ones(rows)
         """The mean size of what the twists leave unexplained in a move."""
+        self.jitter = self.noise.copy()
+        """The part of ``noise`` that changes from move to move, so a steady fault is not in it."""
         self.poses, self.known = np.zeros((rows, 4)), np.zeros(rows, dtype=bool)
         self._last_stepped = self.known.copy()
         self.withheld: Array | None = None
@@ -99,11 +101,7 @@ class Jumps:
                 accepted[row] = False
                 self._refuse(row, poses[row], gaps[row])
         self.refused[accepted] = 0
-        self._last[accepted] = self._unexplained[accepted]
-        self._last_stepped[accepted] = self._stepped[accepted]
-        self._count += accepted
-        error = np.maximum(np.minimum(self._errors, self._small), self._least_noise)
-        self.noise += accepted * (error - self.noise) / np.minimum(self._count, _MEMORY)
+        self._learn(accepted)
         self._blind[accepted & self._moves.any(axis=1)] = 0.0
         self._fastest = np.where(accepted, self._speed + self._unrest, self._fastest)
         self.poses = np.where(accepted[:, None], poses, self.poses)
@@ -114,6 +112,15 @@ class Jumps:
         self.poses[row], self.refused[row], self._fastest[row] = self.latest[row], 0, 0.0
         if self.withheld is not None:
             self.withheld[row] = 0.0
+
+    def _learn(self, rows: Mask) -> None:
+        self._count += rows
+        share = rows / np.minimum(self._count, _MEMORY)
+        error = np.minimum(self._errors, self._small)
+        self.noise += share * (np.maximum(error, self._least_noise) - self.noise)
+        change = np.minimum(lengths(self._unexplained - self._last), error)
+        self.jitter += share * (np.maximum(change, self._least_noise) - self.jitter)
+        self._last[rows], self._last_stepped[rows] = self._unexplained[rows], self._stepped[rows]
 
     def _fits(self, row: int, pose: Array, gap: float, absent: bool) -> bool:
         weights, limit = self._weights[row], math.hypot(self._limit[row], self._small[row])
@@ -164,6 +171,8 @@ class Jumps:
         withheld[3] = _wrapped(withheld[3])
         excess = max(math.hypot(*withheld * self._weights[row]) / (2 * self._limit[row]), 1)
         self.withheld[row] = withheld / excess
+        if self._last_stepped[row] and self._unexplained[row] @ self._last[row] > 0:
+            return  # steps that keep coming are motion
         passed_on = rotated((withheld - self.withheld[row])[None], -pose[3:])[0]
         self._moves[row] = self.pace[row] * gap + passed_on
 

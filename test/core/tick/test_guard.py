@@ -219,6 +219,16 @@ def test_swerving_commands_on_motors_of_limited_acceleration_stop_nobody():
         assert not rig.run(random.choice([0.05, 0.05, 0.2, 1.5]))
 
 
+def test_a_robot_that_ignores_swinging_twists_is_caught():
+    rig = Rig(speed=0.5, max_speed=0.8)
+    rig.run(3)
+    rig.real = lambda twist: np.array([[0.5, 0, 0, 0]])
+    for speed in [-0.6, 0.5] * 4:
+        rig.speed = speed
+        rig.run(1)
+    assert rig.caught
+
+
 def test_without_the_guard_only_silence_stops_a_robot():
     rig = Rig(guard=False)
     assert not rig.run(1) | rig.run(3, lambda stamp, pose: (stamp, 0 * pose))
