@@ -5,14 +5,17 @@ no source, is shown too. Neither measures anything, while `evaluate` also gives 
 figures. Times are CPU time, and memory is the peak of a whole `dsr-swarm simulate` process.
 """
 
+import argparse
 import json
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
+from hosts import spread
 from scipy import sparse
 
 from dsr_swarm import Scenario, load
@@ -68,8 +71,30 @@ def megabytes(changes: dict[str, object]) -> float:
     return usage.ru_maxrss / 1024
 
 
+def against(checkout: Path) -> None:
+    """Print this package's time over that of another checkout, in alternating processes."""
+    for law in LAWS:
+        program = (
+            "import time, timeit; from dsr_swarm import load;"
+            " from dsr_swarm.simulation.simulate import evaluate;"
+            f" scenario = load('first_order_dsr', {settings(law, SMALL)});"
+            " print(min(timeit.repeat(lambda: evaluate(scenario), timer=time.process_time,"
+            " number=1)))"
+        )
+        command, folders = [sys.executable, "-c", program], (Path(__file__).parents[1], checkout)
+        now, then = np.transpose(
+            [[float(subprocess.check_output(command, cwd=f)) for f in folders] for _ in range(5)]
+        )
+        print(f"{law}, {SMALL:,} robots: {spread(now / then)} times the time of {checkout}")
+
+
 def main() -> int:
     """Print the tables, and return 1 if a target is missed."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--against", type=Path, help="only set the time against this checkout")
+    if checkout := parser.parse_args().against:
+        against(checkout)
+        return 0
     # A child's peak starts from its parent's size, so memory comes while this process is small.
     memory = {law: megabytes(settings(law, LARGE)) for law in LAWS}
     brief, long = (megabytes(settings("dsr", SMALL, duration)) for duration in (15, 150))
