@@ -7,6 +7,7 @@
   <maintainer email="maintainers@dsr-swarm.example">The dsr_swarm maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
@@ -21,17 +22,21 @@
   <exec_depend>visualization_msgs</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-rich</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
-  <!-- pydantic 2 and mcap come from pip: Ubuntu 22.04 and 24.04 package neither. -->
+  <!-- pydantic 2 and mcap come from pip: Ubuntu 22.04 and 24.04 package neither.
+       mcap brings zstandard. -->
 
   <test_depend>launch_testing</test_depend>
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-networkx</test_depend>
   <test_depend>python3-pytest</test_depend>
+  <test_depend>ros2run</test_depend>
   <test_depend>rosgraph_msgs</test_depend>
-  <!-- The tests also need mcap-ros2-support and rosbags, from pip. -->
+  <!-- The tests also need mcap-ros2-support and rosbags, from pip.
+       Those that need distributed or playwright skip without them. -->
 
   <export>
     <build_type>ament_python</build_type>

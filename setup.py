@@ -26,6 +26,7 @@ setup(
         "matplotlib>=3.5",
         "mcap>=1.2.1",
         "numpy>=1.21",
+        "Pillow>=9",
         "pydantic>=2.8,<3",
         "PyYAML>=5.4",
         "rich>=11",

@@ -1,6 +1,7 @@
 """The rules of docs/architecture.md, and the names that users rely on."""
 
 import ast
+import re
 import subprocess
 import sys
 
@@ -88,3 +89,15 @@ def test_one_version_everywhere():
     version = dsr_swarm.__version__
     assert f"<version>{version}</version>" in (ROOT / "package.xml").read_text()
     assert f'version="{version}"' in (ROOT / "setup.py").read_text()
+
+
+def test_whatever_the_package_imports_is_declared():
+    launch = re.findall(r"^from (\w+)", (ROOT / "launch/swarm.launch.py").read_text(), re.M)
+    used = {parts[0] for layer in LAYERS for parts in imports(layer)} | set(launch)
+    used -= {*sys.stdlib_module_names, "dsr_swarm"}
+    required = (ROOT / "setup.py").read_text().split("install_requires=[")[1].split("]")[0]
+    modules = {"Pillow": "PIL", "PyYAML": "yaml"}
+    pip = {modules.get(name, name) for name in re.findall(r'"(\w+)', required)}
+    keys = set(re.findall(r"<exec_depend>(.*)<", (ROOT / "package.xml").read_text()))
+    assert used - keys == pip
+    assert {f"python3-{name.lower()}" for name in pip - {"mcap", "pydantic", "zstandard"}} <= keys
