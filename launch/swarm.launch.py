@@ -19,9 +19,11 @@ from launch.actions import (
     IncludeLaunchDescription,
     LogInfo,
     OpaqueFunction,
+    RegisterEventHandler,
     SetEnvironmentVariable,
     Shutdown,
 )
+from launch.event_handlers import OnProcessExit
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
@@ -30,6 +32,7 @@ from dsr_swarm.gazebo.adapt import with_world_odometry
 from dsr_swarm.gazebo.export import export_world
 from dsr_swarm.ros.launching import janitor
 from dsr_swarm.ros.launching.arguments import ARGUMENTS, LaunchRequest, read_arguments
+from dsr_swarm.ros.launching.gazebo_exits import GazeboExits
 from dsr_swarm.ros.launching.gazebo_seat import CLOCK, Seat, take_seat
 from dsr_swarm.ros.launching.plan import Plan, make_plan
 from dsr_swarm.ros.process.contents import ProcessPlan
@@ -121,14 +124,22 @@ def _gazebo(plan: Plan, request: LaunchRequest, folder: Path, clock: str) -> lis
     arguments = {"gz_args": shlex.join(words), "on_exit_shutdown": "true"}
     source = PythonLaunchDescriptionSource(str(server))
     include = IncludeLaunchDescription(source, launch_arguments=arguments.items())
+    first = plan.processes[0].save(folder)
+    exits = GazeboExits(world=files["world"], bridge=files["bridge"], run=first)
+    actions = [RegisterEventHandler(OnProcessExit(on_exit=partial(_gazebo_ended, exits)))]
     # Gazebo starts through a shell, which would swallow the signal to stop and leave it running.
-    actions = [GroupAction([include], launch_configurations={"launch-prefix": "exec"})]
+    actions.append(GroupAction([include], launch_configurations={"launch-prefix": "exec"}))
     if request.bridge:
         # Given as `parameters`, it would go into a temporary file that nobody removes.
         settings = ["--ros-args", "-p", f"config_file:={json.dumps(str(files['bridge']))}"]
         bridge = {"package": "ros_gz_bridge", "executable": "parameter_bridge"}
         actions.append(_beside(request, **bridge, arguments=settings))
     return actions
+
+
+def _gazebo_ended(exits: GazeboExits, event: Any, context: LaunchContext) -> None:
+    if not context.is_shutdown:
+        exits.judge(event.cmd, event.returncode)
 
 
 def _beside(request: LaunchRequest, **node: Any) -> Node:

@@ -1,6 +1,8 @@
 """What keeps a run apart from others, and what clears up after it. None of it needs DDS."""
 
+import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -11,6 +13,7 @@ from background import wait_for
 
 from dsr_swarm import RunError
 from dsr_swarm.ros.launching import janitor
+from dsr_swarm.ros.launching.gazebo_exits import GazeboExits
 from dsr_swarm.ros.launching.gazebo_seat import Seat, take_seat
 from dsr_swarm.ros.process.environment import discovery_variables, discovery_warnings
 
@@ -62,6 +65,24 @@ def test_two_gazebo_runs_share_no_partition_and_no_clock(domain, plain):
         for name in ("GZ_PARTITION", "IGN_PARTITION"):
             plain.delenv(name, raising=False)
         assert take_seat(locks, "/f", "f", share=False, bridge=False).partition == ""
+
+
+def test_a_run_fails_if_its_bridge_ends_or_its_gazebo_dies(tmp_path):
+    folder = tmp_path / "Zoë's" / "dsr_swarm_a"
+    world, settings, run = (folder / n for n in ("g/world.sdf", "g/bridge.yaml", "central.json"))
+    exits = GazeboExits(world=world, bridge=settings, run=run)
+    server = ["gz sim", shlex.join(["-r", str(world)])]
+    bridge = ["parameter_bridge", f"config_file:={json.dumps(str(settings))}"]
+    exits.judge(["rviz2"], 1)
+    exits.judge(["gz sim", str(tmp_path / "dsr_swarm_b/g/world.sdf")], 1)
+    exits.judge(server, 0)
+    with pytest.raises(RunError, match="Gazebo was killed by signal 11"):
+        exits.judge(server, -11)
+    with pytest.raises(RunError, match="ros_gz_bridge ended with status 0"):
+        exits.judge(bridge, 0)
+    exits.judge(["host", str(run)], 0)
+    exits.judge(bridge, 1)
+    exits.judge(server, 1)
 
 
 @pytest.mark.parametrize(
