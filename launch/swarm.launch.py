@@ -31,7 +31,7 @@ from dsr_swarm.core.errors import RunError
 from dsr_swarm.gazebo.adapt import with_world_odometry
 from dsr_swarm.gazebo.export import export_world
 from dsr_swarm.ros.launching import janitor
-from dsr_swarm.ros.launching.arguments import ARGUMENTS, LaunchRequest, read_arguments
+from dsr_swarm.ros.launching.arguments import ARGUMENTS, LaunchRequest, has_display, read_arguments
 from dsr_swarm.ros.launching.gazebo_exits import GazeboExits
 from dsr_swarm.ros.launching.gazebo_seat import CLOCK, Seat, take_seat
 from dsr_swarm.ros.launching.plan import Plan, make_plan
@@ -120,13 +120,16 @@ def _gazebo(plan: Plan, request: LaunchRequest, folder: Path, clock: str) -> lis
         plan.scenario, folder / "gazebo", release=request.release, namespace=namespace, clock=clock
     )
     server = Path(get_package_share_directory("ros_gz_sim"), "launch", "gz_sim.launch.py")
-    words = ["-r", *([] if request.gui else ["-s"]), str(files["world"])]
+    window = request.gui and has_display()
+    words = ["-r", *([] if window else ["-s"]), str(files["world"])]
     arguments = {"gz_args": shlex.join(words), "on_exit_shutdown": "true"}
     source = PythonLaunchDescriptionSource(str(server))
     include = IncludeLaunchDescription(source, launch_arguments=arguments.items())
     first = plan.processes[0].save(folder)
     exits = GazeboExits(world=files["world"], bridge=files["bridge"], run=first)
     actions = [RegisterEventHandler(OnProcessExit(on_exit=partial(_gazebo_ended, exits)))]
+    if request.gui and not window:
+        actions.append(LogInfo(msg="warning: there is no display, so Gazebo opens no window"))
     # Gazebo starts through a shell, which would swallow the signal to stop and leave it running.
     actions.append(GroupAction([include], launch_configurations={"launch-prefix": "exec"}))
     if request.bridge:

@@ -1,6 +1,8 @@
 """The arguments of ``swarm.launch.py``, and what they ask for. Reading them needs no ROS."""
 
+import os
 import shlex
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -56,6 +58,12 @@ class LaunchRequest:
     bridge: bool
     rviz: bool
     shutdown: bool
+
+
+def has_display() -> bool:
+    """Return whether a window can open. Where Gazebo's cannot, it takes the server with it."""
+    names = "DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"
+    return sys.platform != "linux" or any(map(os.environ.get, names))
 
 
 def read_arguments(values: Mapping[str, str]) -> LaunchRequest:

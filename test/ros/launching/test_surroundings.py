@@ -13,6 +13,7 @@ from background import wait_for
 
 from dsr_swarm import RunError
 from dsr_swarm.ros.launching import janitor
+from dsr_swarm.ros.launching.arguments import has_display
 from dsr_swarm.ros.launching.gazebo_exits import GazeboExits
 from dsr_swarm.ros.launching.gazebo_seat import Seat, take_seat
 from dsr_swarm.ros.process.environment import discovery_variables, discovery_warnings
@@ -83,6 +84,14 @@ def test_a_run_fails_if_its_bridge_ends_or_its_gazebo_dies(tmp_path):
     exits.judge(["host", str(run)], 0)
     exits.judge(bridge, 1)
     exits.judge(server, 1)
+
+
+def test_a_window_needs_a_display(monkeypatch):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
+        monkeypatch.setenv(name, "")
+    assert not has_display()
+    monkeypatch.setenv("WAYLAND_DISPLAY", "wayland-0")
+    assert has_display()
 
 
 @pytest.mark.parametrize(
