@@ -43,6 +43,8 @@ class SampledRun:
             times = np.array(ticks) * swarm.period / SECOND
             reference = swarm.source.sample(times, swarm.law.order)
             signals = reference.swapaxes(0, 1)[:, :, None]
+            if self._feed is None and swarm.law.linear:
+                self._pilot.followers.foresee(first * swarm.period, reference)
             for start in range(0, len(ticks), size):
                 part = slice(start, start + size)
                 positions, inputs = np.empty((2, len(ticks[part]), *swarm.starts.shape))

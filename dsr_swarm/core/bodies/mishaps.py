@@ -32,6 +32,8 @@ class Mishaps:
 
     def failed(self, now: int) -> "Mask | None":
         """Return the rows that have failed at a time of the run, or None if none has."""
+        if not self._faults:
+            return None
         rows = [row for fault, row in self._faults if fault.covers(now)]
         if not rows:
             return None

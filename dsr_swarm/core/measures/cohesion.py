@@ -9,6 +9,7 @@ from dsr_swarm.core.arrays import Array, Mask, lengths
 from dsr_swarm.core.measures.arrival import Arrival
 from dsr_swarm.core.measures.clearance import Clearance
 from dsr_swarm.core.measures.separation import Separation
+from dsr_swarm.core.measures.series import MISS, PEAK, SPREAD, TIME, TRACKING, reduce_ticks
 from dsr_swarm.core.result import Metrics
 from dsr_swarm.core.sources import Source
 from dsr_swarm.core.trajectory import Trajectory
@@ -22,9 +23,6 @@ DIVERGED = 1e6
 _LAST_MOMENT = 0.99
 
 _LEFT_OUT = "has failed, or is cut off from the source"
-
-_DOT = 10_000
-"""The longest dot product that OpenBLAS does on one thread. More threads would only spin."""
 
 
 class Cohesion:
@@ -91,13 +89,13 @@ class Cohesion:
         with np.errstate(over="ignore", invalid="ignore"):
             if places is None:
                 z = positions if self._offsets is None else positions - self._offsets
-                series = _series(times, z[:, rows], block.reference, self._goal)
+                series = reduce_ticks(times, z[:, rows], block.reference, self._goal)
             else:
-                series = _series(times, (positions - places)[:, rows], np.zeros(1), None)
+                series = reduce_ticks(times, (positions - places)[:, rows], np.zeros(1), None)
             if arrival is not None:
                 distances = arrival.distances(positions)
-                series[_MISS] = distances[:, rows].max(axis=1)
-            sound = series[_PEAK] + np.sqrt(series[_TRACKING]) <= self._bound
+                series[MISS] = distances[:, rows].max(axis=1)
+            sound = series[PEAK] + np.sqrt(series[TRACKING]) <= self._bound
         push = _largest(inputs)
         if not push < math.inf:
             sound &= np.isfinite(inputs).all(axis=(1, 2))
@@ -193,11 +191,11 @@ class Cohesion:
         if self._last is not None:
             series = np.concatenate([self._last, series], axis=1)
         else:
-            self._began = float(series[_TIME, 0])
-            self._settled = (0.0, 0.0) if series[_MISS, 0] <= band else None
+            self._began = float(series[TIME, 0])
+            self._settled = (0.0, 0.0) if series[MISS, 0] <= band else None
         self._last = series[:, -1:]
-        times, miss, spread = series[_TIME], series[_MISS], series[_SPREAD]
-        areas = (series[_SPREAD:, 1:] + series[_SPREAD:, :-1]) * ((times[1:] - times[:-1]) / 2)
+        times, miss, spread = series[TIME], series[MISS], series[SPREAD]
+        areas = (series[SPREAD:, 1:] + series[SPREAD:, :-1]) * ((times[1:] - times[:-1]) / 2)
         if miss[-1] > band:
             self._settled = None
         elif miss.max() > band:
@@ -208,39 +206,11 @@ class Cohesion:
             area = self._integrals[0] + areas[0, :k].sum() + rest
             self._settled = float(times[k] + span), float(area / self._size)
         self._integrals += areas.sum(axis=1)
-        self._peak = max(self._peak, float(series[_PEAK].max()))
-        self.time, self.formation_error = float(times[-1]), float(series[_PEAK, -1])
-        self.tracking_error = math.sqrt(series[_TRACKING, -1])
+        self._peak = max(self._peak, float(series[PEAK].max()))
+        self.time, self.formation_error = float(times[-1]), float(series[PEAK, -1])
+        self.tracking_error = math.sqrt(series[TRACKING, -1])
 
 
 def _largest(values: Array) -> float:
     """Return the largest absolute value, or NaN if there is one."""
     return float(max(values.max(initial=0.0), -values.min(initial=0.0)))
-
-
-_TIME, _MISS, _PEAK, _SPREAD, _SQUARE, _TRACKING = range(6)
-
-
-def _series(times: Array, z: Array, reference: Array, goal: "Array | None") -> Array:
-    """Reduce each tick to the six numbers named above."""
-    count = z.shape[1]
-    series = np.empty((6, len(times)))
-    if count < len(times):  # NumPy is quick only along the dimension that is last in memory
-        z = np.ascontiguousarray(z.T).T
-    mean = np.einsum("tia->ta", z) / count
-    apart = z - mean[:, None]
-    if z.shape[2] == 1:  # the extremes give both peaks, which saves passes over a large swarm
-        distances = np.abs(apart, out=apart)[..., 0]
-        low, middle, high = z.min(axis=(1, 2)), mean[:, 0], z.max(axis=(1, 2))
-        series[_PEAK] = np.maximum(high - middle, middle - low)
-        series[_MISS] = np.inf if goal is None else np.maximum(high - goal, goal - low)
-    else:
-        distances = lengths(apart)
-        series[_PEAK] = distances.max(axis=1)
-        series[_MISS] = np.inf if goal is None else lengths(z - goal).max(axis=1)
-    series[_TIME] = times
-    series[_SPREAD] = np.einsum("ti->t", distances)
-    parts = (distances[:, first : first + _DOT] for first in range(0, count, _DOT))
-    series[_SQUARE] = sum((part[:, None] @ part[..., None])[:, 0, 0] for part in parts) / count
-    series[_TRACKING] = series[_SQUARE] + ((mean - reference) ** 2).sum(axis=1)
-    return series

@@ -6,6 +6,7 @@ import numpy as np
 
 from dsr_swarm.core.arrays import Array, Ints, Mask, State
 from dsr_swarm.core.laws import Law
+from dsr_swarm.core.network import SOURCE
 from dsr_swarm.core.tick.bundle import LinkHealth
 from dsr_swarm.core.tick.crew import Crew, Sample
 from dsr_swarm.core.tick.links import Hearing, Links
@@ -50,6 +51,12 @@ class Followers:
         if self.deaf is not None:
             command[self.deaf] = 0.0
         return command
+
+    def foresee(self, start: int, reference: State) -> None:
+        """Take the source's coming ticks as rows, which spares the work at each of them."""
+        for group in self._groups:
+            if SOURCE in group.links.mailboxes:
+                group.links.drive.foresee(start, reference)
 
     def lost(self, now: int) -> "Mask | None":
         """Return the deaf rows, except those whose first messages may still be on their way."""

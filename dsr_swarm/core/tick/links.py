@@ -8,11 +8,12 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from dsr_swarm.core.arrays import Array, Ints, Mask, State, lengths
-from dsr_swarm.core.buffer import StaggeredBuffer, Stamp
+from dsr_swarm.core.buffer import StaggeredBuffer
 from dsr_swarm.core.laws import Law
 from dsr_swarm.core.network import SOURCE
 from dsr_swarm.core.tick.bundle import Bundle, LinkHealth, Reach
 from dsr_swarm.core.tick.crew import Crew, PerRow, Sample
+from dsr_swarm.core.tick.drive import Drive
 from dsr_swarm.core.tick.fans import fan
 from dsr_swarm.core.tick.predict import Predictor
 from dsr_swarm.core.tick.wires import Mailbox, RoughWire, SteadyMailbox, SteadyWire
@@ -60,6 +61,7 @@ class Links:
             Bundle, period=law.period, timeout=crew.network.timeout, counting=hearing.counting
         )
         self._predictor = Predictor(law) if law.leads else None
+        self.drive = Drive(law)
         ours = self._place[crew.receivers] >= 0
         self._inside = np.flatnonzero(ours & (crew.senders < len(crew)))
         self._inner = self._connect_inside(self._inside) if len(self._inside) else None
@@ -149,7 +151,7 @@ class Links:
             name = crew.names[self._rows[row]]
             groups.setdefault(name if name in faulty else "", []).append(row)
         for robot, rows in groups.items():
-            bundle = self._bundle(self._mailbox(SOURCE, robot), lambda: _Drive(self._law))
+            bundle = self._bundle(self._mailbox(SOURCE, robot), lambda: self.drive)
             run = rows[-1] - rows[0] == len(rows) - 1
             where = slice(rows[0], rows[-1] + 1) if run else np.array(rows)
             yield _Tap(bundle, SOURCE, where, _unless_one(pins[where, None]), False)
@@ -182,15 +184,3 @@ def _unless_one(weights: Array) -> "Array | None":
 
 def _value(bundle: Bundle, cyclic: PerRow) -> Array:
     return bundle.value
-
-
-class _Drive(NamedTuple):
-    """The listener for the source."""
-
-    law: Law
-
-    def hear(self, stamp: Stamp, state: State) -> Array:
-        return self.law.drive(state)
-
-    def forget(self, rows: Mask) -> None:
-        """Do nothing: it keeps no past."""
