@@ -150,7 +150,8 @@ class Following:
         """
         slip, alive = self._slip, np.abs(self._sent) > self._dead[:, None]
         most = np.maximum(told, (self._sent * alive) @ self._fan)
-        self._echo = most + np.maximum(self._echo - most, 0) * np.exp(-seconds / self._lag)
+        lag = self._lag + np.clip(seconds - 0.1, 0, 0.15)  # slow odometry comes late, too
+        self._echo = most + np.maximum(self._echo - most, 0) * np.exp(-seconds / lag)
         fall = np.maximum(self._most - most, 1e-9)
         whole = fall.copy()  # one acceleration serves all straight directions
         whole[:, :-2] = fall[:, :-2].max(axis=1, keepdims=True)

@@ -149,9 +149,11 @@ class Jumps:
         """Return whether a pose undoes the jump, and does not go on from it."""
         before, after, foreseen = self.before[row], self.after[row], self._foreseen(row, gap)
         shifted = foreseen + after - before
-        if self._distance(row, shifted, pose) < self._distance(row, foreseen, pose):
+        plain = self.refused[row] == 1 and not (absent or self._stepped[row])
+        doubt = plain * self._unrest[row] * gap  # swinging twists foretell little
+        if self._distance(row, shifted, pose) + doubt < self._distance(row, foreseen, pose):
             return False
-        if self.refused[row] == 1 and not (absent or self._stepped[row]):
+        if plain:
             return True
         # It must step away from the last two poses, since the last may be an outlier.
         step = min(self._distance(row, last[row], pose) for last in (self.latest, self._earlier))

@@ -23,7 +23,7 @@ class Lateness:
     def intervals(self, now: int, stamps: Ints) -> Ints:
         """Return the time since the last message. Where the clock has been set, it is a guess."""
         self.passed, self._waited = stamps - self.stamps, np.maximum(now - self._arrivals, 0)
-        most = self._waited + self.late + _SLACK
+        most = np.maximum(self._waited + self.late + _SLACK, self._usual)
         passed = np.where(self.passed < 0, np.maximum(self._usual, self._waited), self.passed)
         intervals: Ints = np.minimum(passed, most)
         self._intervals = intervals
