@@ -8,7 +8,7 @@ from dsr_swarm.core.bodies.bases import Base, Chassis, Fleet
 from dsr_swarm.core.bodies.steering import Steering, Walls
 from dsr_swarm.core.network import Network
 from dsr_swarm.core.obstacles import Obstacles
-from dsr_swarm.core.tick.avoid import Avoidance
+from dsr_swarm.core.tick.avoid.stage import Avoidance
 from dsr_swarm.core.timing import SECOND
 
 SAFE = 0.4

@@ -14,7 +14,7 @@ from dsr_swarm.core.bodies.bases import Fleet, rotated
 from dsr_swarm.core.bodies.driver import Driver
 from dsr_swarm.core.network import SOURCE, Status
 from dsr_swarm.core.tick.crew import Sample, either
-from dsr_swarm.core.tick.links import Hearing
+from dsr_swarm.core.tick.hear.links import Hearing
 from dsr_swarm.core.tick.pilot import Pilot
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.scenario.crews import crew_of

@@ -18,7 +18,7 @@ from dsr_swarm.analysis.spectrum import Complex, factorable
 from dsr_swarm.analysis.winding import Budget, UndecidedError
 from dsr_swarm.core.arrays import Array
 from dsr_swarm.core.laws import Law
-from dsr_swarm.core.tick.predict import Predictor
+from dsr_swarm.core.tick.hear.predict import Predictor
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.scenario.swarm import Swarm
 

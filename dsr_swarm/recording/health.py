@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from dsr_swarm.core.tick.bundle import LinkHealth
+from dsr_swarm.core.tick.hear.bundle import LinkHealth
 from dsr_swarm.recording.cdr import Reader
 from dsr_swarm.scenario.names import ros_name
 

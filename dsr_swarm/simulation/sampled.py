@@ -7,7 +7,7 @@ import numpy as np
 from dsr_swarm.core.arrays import Array, Mask
 from dsr_swarm.core.network import SOURCE, Status
 from dsr_swarm.core.tick.crew import Sample, either
-from dsr_swarm.core.tick.links import Hearing
+from dsr_swarm.core.tick.hear.links import Hearing
 from dsr_swarm.core.tick.pilot import Pilot
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.core.trajectory import Trajectory

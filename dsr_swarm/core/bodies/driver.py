@@ -9,7 +9,7 @@ from dsr_swarm.core.arena import Arena
 from dsr_swarm.core.arrays import Array, Ints, Mask, State
 from dsr_swarm.core.bodies.bases import Base, Chassis, Fleet, rotated
 from dsr_swarm.core.bodies.steering import Steering, Walls
-from dsr_swarm.core.tick.guard import Guard
+from dsr_swarm.core.tick.guard.stage import Guard
 
 
 class Driver:

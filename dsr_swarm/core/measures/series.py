@@ -53,11 +53,10 @@ def _line_sums(z: Array, mean: Array) -> tuple[Array, Array]:
         return _sums(np.abs(apart, out=apart))
     from scipy.linalg.blas import dasum, ddot  # only here, so that small swarms start quickly
 
-    apart, spreads, squares = np.empty(count), [], []
+    apart, sums = np.empty(count), []
     parts = [apart[first : first + _DOT] for first in range(0, count, _DOT)]
     for row, middle in zip(z, mean.tolist(), strict=True):
         np.subtract(row, middle, out=apart)
-        spreads += map(dasum, parts)
-        squares += map(ddot, parts, parts)
-    spread, square = np.reshape([spreads, squares], (2, len(z), -1)).sum(axis=2)
+        sums += [(dasum(part), ddot(part, part)) for part in parts]
+    spread, square = np.reshape(sums, (len(z), -1, 2)).sum(axis=1).T
     return spread, square

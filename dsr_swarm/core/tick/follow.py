@@ -7,10 +7,10 @@ import numpy as np
 from dsr_swarm.core.arrays import Array, Ints, Mask, State
 from dsr_swarm.core.laws import Law
 from dsr_swarm.core.network import SOURCE
-from dsr_swarm.core.tick.bundle import LinkHealth
 from dsr_swarm.core.tick.crew import Crew, Sample
-from dsr_swarm.core.tick.links import Hearing, Links
-from dsr_swarm.core.tick.wires import Mailbox
+from dsr_swarm.core.tick.hear.bundle import LinkHealth
+from dsr_swarm.core.tick.hear.links import Hearing, Links
+from dsr_swarm.core.tick.hear.wires import Mailbox
 
 
 class Followers:

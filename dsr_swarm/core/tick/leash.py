@@ -11,7 +11,7 @@ import numpy as np
 from dsr_swarm.core.arrays import Array, Ints, Mask
 from dsr_swarm.core.frames.share import Tether
 from dsr_swarm.core.tick.crew import Crew, PerRow, Sample, column
-from dsr_swarm.core.tick.wires import Mailbox, RoughWire, SteadyWire, Wire
+from dsr_swarm.core.tick.hear.wires import Mailbox, RoughWire, SteadyWire, Wire
 
 REPORT = ("distance", "robot")
 

@@ -10,11 +10,11 @@ from dsr_swarm.core.avoid_rules import Avoid
 from dsr_swarm.core.bodies.plants import saturate
 from dsr_swarm.core.chain import advance
 from dsr_swarm.core.network import FOREVER
-from dsr_swarm.core.tick.avoid import Avoidance
+from dsr_swarm.core.tick.avoid.stage import Avoidance
 from dsr_swarm.core.tick.crew import Crew, PerRow, Sample, column, either, pick
 from dsr_swarm.core.tick.follow import Followers
 from dsr_swarm.core.tick.frames import Framing
-from dsr_swarm.core.tick.links import Hearing
+from dsr_swarm.core.tick.hear.links import Hearing
 
 _TROUBLES = "hears nobody", "has failed", "does not hear its own state"
 

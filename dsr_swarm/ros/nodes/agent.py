@@ -6,7 +6,7 @@ from dsr_swarm.core.arrays import Array, Mask
 from dsr_swarm.core.avoid_rules import Avoid
 from dsr_swarm.core.network import SOURCE, Status
 from dsr_swarm.core.tick.crew import Crew, Sample
-from dsr_swarm.core.tick.links import Hearing
+from dsr_swarm.core.tick.hear.links import Hearing
 from dsr_swarm.core.tick.pilot import Pilot
 from dsr_swarm.recording.joint_state import Codec
 from dsr_swarm.ros.nodes.agents import Agents

@@ -1,6 +1,6 @@
 """The topic ``beacons``, on which nodes that avoid each other say where their robots are.
 
-It is a ``std_msgs/Float64MultiArray`` of one row, whose numbers ``core/tick/beacon_wire.py`` gives.
+It is a ``std_msgs/Float64MultiArray`` of one row, laid out in ``core/tick/avoid/beacon_wire.py``.
 """
 
 from collections.abc import Callable
@@ -8,8 +8,8 @@ from collections.abc import Callable
 from rclpy.qos import HistoryPolicy
 from std_msgs.msg import Float64MultiArray
 
-from dsr_swarm.core.tick.avoid import Avoidance
-from dsr_swarm.core.tick.beacon_wire import RealWire, Wire
+from dsr_swarm.core.tick.avoid.beacon_wire import RealWire, Wire
+from dsr_swarm.core.tick.avoid.stage import Avoidance
 from dsr_swarm.ros.nodes.swarm_node import SwarmNode
 from dsr_swarm.ros.topics import qos
 from dsr_swarm.ros.topics.shares import Share

@@ -9,7 +9,7 @@ from dsr_swarm.core.arrays import Array, Ints, Mask
 from dsr_swarm.core.errors import listing
 from dsr_swarm.core.network import Status
 from dsr_swarm.core.tick.crew import Sample
-from dsr_swarm.core.tick.links import Hearing
+from dsr_swarm.core.tick.hear.links import Hearing
 from dsr_swarm.core.tick.pilot import Pilot
 from dsr_swarm.recording.joint_state import Codec
 from dsr_swarm.ros.nodes.agents import Agents

@@ -7,8 +7,14 @@ import numpy as np
 from dsr_swarm.core.arrays import Array, Ints, Mask
 from dsr_swarm.core.avoid_rules import THERE, Avoid
 from dsr_swarm.core.projection import norm
-from dsr_swarm.core.tick.beacons import AWAY, BLUR, Sightings
-from dsr_swarm.core.tick.fences import WALL, Fences, obstacle_fences, robot_fences, wall_fences
+from dsr_swarm.core.tick.avoid.beacons import AWAY, BLUR, Sightings
+from dsr_swarm.core.tick.avoid.fences import (
+    WALL,
+    Fences,
+    obstacle_fences,
+    robot_fences,
+    wall_fences,
+)
 from dsr_swarm.core.timing import SECOND
 
 _WALL_GAP = 0.01

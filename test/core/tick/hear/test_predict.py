@@ -9,7 +9,7 @@ from support import LOCAL, edge_lists
 from dsr_swarm import InputError, build, load, simulate
 from dsr_swarm.core.network import SOURCE, Status
 from dsr_swarm.core.tick.crew import Sample
-from dsr_swarm.core.tick.links import Hearing
+from dsr_swarm.core.tick.hear.links import Hearing
 from dsr_swarm.core.tick.pilot import Pilot
 from dsr_swarm.scenario.crews import crew_of
 

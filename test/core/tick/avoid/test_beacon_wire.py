@@ -8,8 +8,8 @@ import pytest
 from crowd import PERIOD, SAFE, Crowd, circle
 
 from dsr_swarm.core.network import Network
-from dsr_swarm.core.tick.avoid import Avoidance
-from dsr_swarm.core.tick.beacon_wire import RealWire, Wire
+from dsr_swarm.core.tick.avoid.beacon_wire import RealWire, Wire
+from dsr_swarm.core.tick.avoid.stage import Avoidance
 from dsr_swarm.core.timing import SECOND
 
 PLAIN = Network(timeout=SECOND // 2)

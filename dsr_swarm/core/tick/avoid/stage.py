@@ -9,9 +9,9 @@ from dsr_swarm.core.avoid_rules import Avoid
 from dsr_swarm.core.errors import listing
 from dsr_swarm.core.network import Network
 from dsr_swarm.core.projection import norm
-from dsr_swarm.core.tick.beacons import NEVER, Beacons
-from dsr_swarm.core.tick.detours import Detours
-from dsr_swarm.core.tick.surroundings import Surroundings
+from dsr_swarm.core.tick.avoid.beacons import NEVER, Beacons
+from dsr_swarm.core.tick.avoid.detours import Detours
+from dsr_swarm.core.tick.avoid.surroundings import Surroundings
 from dsr_swarm.core.timing import SECOND
 
 _NOBODY, _ANYBODY = -1, -2

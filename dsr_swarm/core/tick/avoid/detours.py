@@ -5,8 +5,8 @@ import numpy as np
 from dsr_swarm.core.arrays import Array, Mask
 from dsr_swarm.core.avoid_rules import THERE, Avoid
 from dsr_swarm.core.projection import dot, norm
-from dsr_swarm.core.tick.fences import WALL, right_of
-from dsr_swarm.core.tick.surroundings import Surroundings
+from dsr_swarm.core.tick.avoid.fences import WALL, right_of
+from dsr_swarm.core.tick.avoid.surroundings import Surroundings
 from dsr_swarm.core.timing import SECOND
 
 _SIDESTEP = 2.0

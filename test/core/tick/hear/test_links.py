@@ -7,7 +7,7 @@ from dsr_swarm.core.bodies.stepper import Stepper
 from dsr_swarm.core.laws import LAWS, Gains
 from dsr_swarm.core.network import Network, Status
 from dsr_swarm.core.tick.crew import Crew, Sample
-from dsr_swarm.core.tick.links import Hearing
+from dsr_swarm.core.tick.hear.links import Hearing
 from dsr_swarm.core.tick.pilot import Pilot
 
 TICK = 10**7

@@ -9,7 +9,7 @@ import numpy as np
 from dsr_swarm.core.arrays import Array, State
 from dsr_swarm.core.laws.base import Listener
 from dsr_swarm.core.tick.crew import PerRow, Sample, column, pick
-from dsr_swarm.core.tick.wires import Arrival, Wire
+from dsr_swarm.core.tick.hear.wires import Arrival, Wire
 
 Reach: TypeAlias = Callable[[State], PerRow]
 """Takes the states that links have heard, and says which senders are within range."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from dsr_swarm.core.arrays import Array, Ints
 from dsr_swarm.core.network import FOREVER
-from dsr_swarm.core.tick.avoid import Avoidance
+from dsr_swarm.core.tick.avoid.stage import Avoidance
 
 _INBOX = 8
 """How many messages for each robot wait for the next tick, at most."""

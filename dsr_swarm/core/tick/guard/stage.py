@@ -7,10 +7,10 @@ import numpy as np
 
 from dsr_swarm.core.arrays import Array, Ints, Mask
 from dsr_swarm.core.bodies.bases import Base, Fleet, column
-from dsr_swarm.core.tick.following import Following
-from dsr_swarm.core.tick.jumps import Jumps
-from dsr_swarm.core.tick.lateness import Lateness
-from dsr_swarm.core.tick.tally import Tally
+from dsr_swarm.core.tick.guard.following import Following
+from dsr_swarm.core.tick.guard.jumps import Jumps
+from dsr_swarm.core.tick.guard.lateness import Lateness
+from dsr_swarm.core.tick.guard.tally import Tally
 from dsr_swarm.core.timing import SECOND
 
 _JUDGE_EVERY = SECOND // 10

@@ -14,8 +14,8 @@ import numpy as np
 
 from dsr_swarm.core.arrays import Array, Mask
 from dsr_swarm.core.laws import Law
-from dsr_swarm.core.tick.bundle import Bundle
 from dsr_swarm.core.tick.crew import PerRow, column
+from dsr_swarm.core.tick.hear.bundle import Bundle
 from dsr_swarm.core.timing import SECOND
 
 _AVERAGED = SECOND

@@ -200,14 +200,14 @@ def test_a_clock_may_drift_and_be_set(step):
 
 
 def test_a_clock_may_be_set_within_a_burst():
-    rig, queue = Rig(speed=1.4, max_speed=1.5), []
+    rig, queue = Rig(max_speed=3), []
     for tick in range(120):
         if tick % 4 == 0:
             queue.append((rig.now + (tick > 78) * 2 * SECOND, rig.chassis.odometry(0)))
         while queue and tick % 6 == 0:
             stamp, pose = queue.pop(0)
             assert rig.driver.locate(rig.now, ONE, np.array([stamp]), pose)[0]
-        rig.chassis.drive(rig.driver.steer(rig.now, np.array([[1.4, 0]]), ONE, TICK), TICK)
+        rig.chassis.drive(rig.driver.steer(rig.now, np.array([[3.0, 0]]), ONE, TICK), TICK)
         rig.now += TICK
 
 

@@ -11,12 +11,12 @@ from dsr_swarm.core.arrays import Array, Ints, Mask, State, lengths
 from dsr_swarm.core.buffer import StaggeredBuffer
 from dsr_swarm.core.laws import Law
 from dsr_swarm.core.network import SOURCE
-from dsr_swarm.core.tick.bundle import Bundle, LinkHealth, Reach
 from dsr_swarm.core.tick.crew import Crew, PerRow, Sample
-from dsr_swarm.core.tick.drive import Drive
-from dsr_swarm.core.tick.fans import fan
-from dsr_swarm.core.tick.predict import Predictor
-from dsr_swarm.core.tick.wires import Mailbox, RoughWire, SteadyMailbox, SteadyWire
+from dsr_swarm.core.tick.hear.bundle import Bundle, LinkHealth, Reach
+from dsr_swarm.core.tick.hear.drive import Drive
+from dsr_swarm.core.tick.hear.fans import fan
+from dsr_swarm.core.tick.hear.predict import Predictor
+from dsr_swarm.core.tick.hear.wires import Mailbox, RoughWire, SteadyMailbox, SteadyWire
 
 Locate: TypeAlias = Callable[[Array, Ints], Array]
 """Takes what some of the crew's ``everyone`` send, and their rows, and says where they are."""

@@ -1,0 +1,1 @@
+"""The stage *avoid*: beacons, fences and detours."""

@@ -1,0 +1,1 @@
+"""The stage *guard*: what it judges a pose by."""

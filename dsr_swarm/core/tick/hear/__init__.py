@@ -1,0 +1,1 @@
+"""The stage *hear*: links, their wires, and prediction."""

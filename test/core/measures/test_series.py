@@ -1,0 +1,24 @@
+"""Each tick's numbers, by every path that a swarm's size chooses."""
+
+import numpy as np
+import pytest
+
+from dsr_swarm.core.measures.series import reduce_ticks
+
+
+@pytest.mark.parametrize("axes", [1, 2])
+@pytest.mark.parametrize("robots", [3, 100, 5000, 23_456])
+def test_the_series_are_what_their_definitions_say(robots, axes):
+    random = np.random.default_rng(0)
+    z, source = random.normal(size=(5, robots, axes)), random.normal(size=(5, axes))
+    times, goal = np.arange(5.0), np.ones(axes)
+    apart = np.linalg.norm(z - z.mean(axis=1, keepdims=True), axis=2)
+    expected = [
+        times,
+        np.linalg.norm(z - goal, axis=2).max(axis=1),
+        apart.max(axis=1),
+        apart.sum(axis=1),
+        (apart**2).mean(axis=1),
+        ((z - source[:, None]) ** 2).sum(axis=2).mean(axis=1),
+    ]
+    assert reduce_ticks(times, z, source, goal) == pytest.approx(np.array(expected), rel=1e-12)
