@@ -62,6 +62,15 @@ def test_a_robot_that_is_dead_from_the_outset_is_passed():
     assert (run.metrics.stopped, run.metrics.arrival_time) == (("r2",), None)
 
 
+@pytest.mark.parametrize("end", [0.5, 1])
+@pytest.mark.parametrize("depth", [0.01, 0.05, 0.15])
+def test_a_robot_does_not_circle_a_pillar_that_its_place_grazes(end, depth):
+    starts, route = [[0, 0], [0, 3]], {"kind": "route", "speed": 0.05, "points": [{"to": [end, 0]}]}
+    pillar = {"kind": "circle", "centre": [0.5, 0.45 - depth], "radius": 0.25}
+    run = simulate(moves(starts, starts, source=route, obstacles=[pillar], duration=25))
+    assert np.abs(run.trajectory.positions - run.trajectory.places).max() < depth + 0.06
+
+
 def test_a_swerve_does_not_travel_on():
     starts, route = [[0, 0], [0, 3]], {"kind": "route", "speed": 0.3, "points": [{"to": [3, 0]}]}
     free, hindered = (

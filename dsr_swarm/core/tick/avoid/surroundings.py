@@ -34,6 +34,8 @@ class Surroundings:
     """The velocity with which each robot backs off, or gives way."""
     taken: Mask
     """Whose place rests too close to something that will not move."""
+    buried: Mask
+    """Whose place lies within the margin of such a thing, be it only in passing."""
 
     def __init__(self, rules: Avoid, own: Ints, period: int) -> None:
         self._rules, self._own, self._braking = rules, own, rules.braking(period)
@@ -48,15 +50,16 @@ class Surroundings:
         """Take what the ``looking`` rows have heard. ``errors`` lead to the robots' places."""
         rules, far, places = self._rules, self._speeds * self._braking, positions + errors
         self._positions, self.push = positions, np.zeros_like(positions)
-        self.taken = np.zeros(len(positions), dtype=bool)
+        self._depths = np.full(len(positions), -np.inf)
         parts = self._among_robots(seen, looking, blurs, errors)
         keep, fixed = rules.safe_distance / 2 + blurs + self._steps, []
         if rules.obstacles is not None:
             fixed.append(obstacle_fences(rules.obstacles, positions, keep, far))
             rows = fixed[0].rows
             room = rules.obstacles.distances(places[rows]).min(axis=1)
-            self.taken[rows] |= room < keep[rows] - THERE
-        self.taken &= norm(places - self._places) < _RESTING * self._steps
+            np.maximum.at(self._depths, rows, keep[rows] - room)
+        resting = norm(places - self._places) < _RESTING * self._steps
+        self.buried, self.taken = self._depths > 0, (self._depths > THERE) & resting
         self._places = places
         if rules.arena is not None:
             fixed.append(wall_fences(rules.arena, positions, keep, far))
@@ -97,7 +100,8 @@ class Surroundings:
             breached = distances < safe
             self._crowded &= ~looking | np.isin(np.arange(len(looking)), rows[breached])
             reach[breached & self._crowded[rows]] = 0.0
-        self.taken[rows[self._still & (norm(gaps - errors[rows]) < keep + reach - THERE)]] = True
+        depths = keep + reach - norm(gaps - errors[rows])
+        np.maximum.at(self._depths, rows[self._still], depths[self._still])
 
         away = norm(errors)[rows]
         asked = (away < safe) & (seen.beacons[:, AWAY] > away + THERE) & ~seen.gone
