@@ -10,7 +10,15 @@ from dsr_swarm.analysis.layout import Layout
 from dsr_swarm.analysis.margins import Trials
 from dsr_swarm.analysis.matching import ideal_span, match, run_for
 from dsr_swarm.analysis.roots import Modes
-from dsr_swarm.analysis.variants import ANY_LAW, NO_FAULTS, OUTWARD, is_step, on_a_step, vary
+from dsr_swarm.analysis.variants import (
+    ANY_LAW,
+    NO_DETOURS,
+    NO_FAULTS,
+    OUTWARD,
+    is_step,
+    on_a_step,
+    vary,
+)
 from dsr_swarm.analysis.winding import Budget, UndecidedError
 from dsr_swarm.core.errors import InputError
 from dsr_swarm.core.laws.dsr import Dsr
@@ -76,6 +84,9 @@ class Bench:
         self.layout = Layout.of(scenario.swarm)
         self.stepped = is_step(scenario.swarm)
         self.step, self._whole = on_a_step(scenario), vary(scenario, NO_FAULTS)
+        self._free = self._whole
+        if scenario.swarm.avoid is not None:
+            self._free = vary(self._whole, NO_DETOURS)
         self.ideal_alpha = ideal_span(scenario.swarm.law.order) / settling_time
         """The α with which a robot that hears the source settles on time."""
         self.work = 0.0
@@ -96,7 +107,7 @@ class Bench:
         if not (on_time := [a for a, took in times.items() if took <= goal]):
             return None
         law, step = {**shape, "alpha": min(on_time)}, steps[min(on_time)]
-        swarm = self._whole.replace({"law": law}).swarm
+        swarm = self._free.replace({"law": law}).swarm
         run = step if self.stepped else self._run(swarm, self.scenario.spec.duration)
         bounded = swarm.law.leads and self.limit < math.inf  # the limit then prices its growth
         grown = None if bounded else growth(swarm, self.layout)
@@ -112,6 +123,8 @@ class Bench:
 
     def _peak(self, swarm: Swarm, peak: float) -> float:
         """Try further seeds, as the luck of a step's first messages sets a predicted peak."""
+        if (avoid := self.scenario.swarm.avoid) is not None:  # which the trial left out
+            return min(peak, float(avoid.speeds.max()))
         if self.stepped and swarm.law.leads and swarm.network.random:
             for k in range(1, _SEEDS):
                 if self.limit / 2 < peak <= self.limit:

@@ -20,6 +20,9 @@ _GAINS = ("predict", "tau", "beta", "omega")
 _PREDICT, _OUTWARD = 1.1, 1.5
 """How many times more cohesive a swarm must become to be worth these."""
 
+_TIE = 0.1
+"""With frames, the error may be mostly what no law changes, so this power of Δ counts too."""
+
 
 class Search:
     """A pattern search on a logarithmic scale, from a few seeds for each law."""
@@ -94,6 +97,8 @@ def score(candidate: Candidate | None) -> tuple[float, float, float]:
     if candidate is None or candidate.run.status != "finished":
         return math.inf, math.inf, math.inf
     price = _PREDICT ** (candidate.name == PREDICTED) * _OUTWARD**candidate.bench.outward
+    if candidate.bench.scenario.swarm.formation is not None and not candidate.bench.stepped:
+        price *= (candidate.step.deviation or 1.0) ** _TIE
     excess = max(candidate.peak / candidate.bench.limit, 1.0)
     return excess, candidate.flaws, price * (candidate.spread or 0.0)
 

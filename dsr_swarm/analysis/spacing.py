@@ -49,7 +49,7 @@ def findings(scenario: Scenario) -> Findings:
         if last:
             found.warnings.append(f"the last place of {last[0]} lies {last[1]}")
         elif way and not (start and rooms[2].time == 0):
-            text = f"at {rooms[2].time:.3g} s the place of {way[0]} lies {way[1]}"
+            text = f"at {rooms[2].time:.3g} s the place of {way[0]} lies {way[1]}, at worst"
             if swarm.avoid is not None and arena is None:
                 found.rows.append((label, f"{text}; robots leave their places to go around"))
             else:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 from dsr_swarm.analysis.candidates import MARGIN, TRIAL, Bench, Candidate
@@ -17,6 +18,7 @@ from dsr_swarm.core.errors import InputError, RunError
 from dsr_swarm.core.measures.cohesion import BAND
 from dsr_swarm.core.timing import SECOND
 from dsr_swarm.scenario import limits
+from dsr_swarm.scenario.problems import quoted
 from dsr_swarm.scenario.scenario import Scenario, swarm_of
 
 
@@ -66,6 +68,9 @@ def tune(
     (True, True)
     """
     swarm = swarm_of(scenario)
+    for name, value in (("settling_time", settling_time), ("max_input", max_input or 1)):
+        if not isinstance(value, Real):
+            raise InputError(f"{name} must be a number, not {quoted(value)}")
     if not 0 < settling_time <= limits.DURATION / 2:
         raise InputError(f"the settling time must be above 0 and at most {limits.DURATION / 2:g} s")
     if max_input is not None and not max_input > 0:
@@ -91,6 +96,8 @@ def tune(
         if verdict.stable_sampled or not tuned.swarm.law.linear:
             best = {c.name: c for c in reversed(fitting[place:]) if c.bench is bench}
             rivals = sorted((c for c in best.values() if c.name != chosen.name), key=score)
+            if swarm.avoid is not None:  # the search left the detours out
+                rivals = [bench.in_full(c.law, duration, c.step) for c in rivals]
             warnings = [
                 "the search ended at its work limit, so better gains may exist"
             ] * search.cut

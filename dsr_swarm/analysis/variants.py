@@ -25,6 +25,13 @@ NO_LIMITS = {
     "base.reverse": True,
     "base.guard": False,
 }
+NO_DETOURS = {
+    "obstacles": None,
+    "formation.avoid": None,
+    "formation.safe_distance": None,
+    "formation.coupling": "frames",
+}
+"""In place of avoidance, robots pass through things and each other."""
 IN_THE_OPEN = {
     "arena": None,
     "obstacles": None,

@@ -40,7 +40,7 @@ def execute(args: argparse.Namespace) -> int:
         print_json(result)
         return 0
     columns = {
-        "deviation Δ": "deviation",
+        "deviation Δ" if result["rms_deviation"] is None else "Δ of a step": "deviation",
         "settling time": "settling_time",
         "peak input": "max_input",
     }

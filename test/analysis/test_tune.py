@@ -110,6 +110,17 @@ def test_a_route_is_tuned_on_its_frames_and_own_gains_are_removed():
     assert evaluate(tuning.scenario).rms_deviation < evaluate(scenario).rms_deviation
 
 
+def test_avoidance_does_not_hide_the_more_cohesive_law():
+    tuning = tune(load("swap", {"duration": 4, "network.rate": 10}), 2, max_input=0.6).to_dict()
+    assert tuning["deviation"] <= 1.25 * min(each["deviation"] for each in tuning["candidates"])
+    assert tuning["max_input"] <= 0.6
+
+
+def test_a_time_must_be_a_number():
+    with pytest.raises(InputError, match="settling_time must be a number"):
+        tune(load("starter"), "6")
+
+
 def test_a_failed_search_exits_1_and_writes_nothing(tmp_path):
     out = tmp_path / "tuned.yaml"
     failed = cli("tune", "starter", "--settling-time", 0.001, "--out", out, status=1)
