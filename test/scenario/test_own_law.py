@@ -125,6 +125,13 @@ def test_a_fault_names_the_file_and_the_line(plugin, body, message):
         use()
 
 
+def test_a_law_that_mixes_rows_is_refused(plugin):
+    body = "return -robot.position / max(1, np.linalg.norm(robot.position))"
+    file = plugin(HEAD + COMMAND + body + TAIL)
+    done = cli("check", "starter", "--set=law.kind=mine", "--plugin", file, status=2)
+    assert "mixes its rows" in done.stderr
+
+
 def test_a_built_in_law_cannot_be_replaced():
     with pytest.raises(InputError, match="built-in"):
         register_law("DSR", Plain)

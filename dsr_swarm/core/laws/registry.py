@@ -44,8 +44,13 @@ def register_law(name: str, cls: type[Law]) -> None:
         raise InputError(f"the law {name} must be a subclass of dsr_swarm.Law, not {cls!r}")
     if cls.command is Law.command and cls.controller is Law.controller:
         raise InputError(f"the law {name} needs the method command(self, robot, heard)")
-    if not isinstance(cls.defaults, dict) or not isinstance(cls.requires, tuple | list):
-        raise InputError(f'the law {name} needs defaults = {{"k": 1}} and requires = ("tau",)')
+    if not isinstance(cls.defaults, dict):
+        raise InputError(f'the law {name} needs defaults to be a dict, such as {{"k": 1}}')
+    if not isinstance(cls.requires, tuple | list):
+        example = cls.requires if isinstance(cls.requires, str) else "tau"
+        raise InputError(
+            f'the law {name} needs requires to be a tuple: ("{example}",), with a comma'
+        )
     for gain in cls.own_gains():
         if not _NAME.fullmatch(str(gain)) or gain in ("kind", "own"):
             raise InputError(f"the law {name} cannot have a gain named {gain!r}; rename it")
