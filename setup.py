@@ -40,6 +40,7 @@ setup(
             "hypothesis",
             "mcap-ros2-support",
             "networkx",
+            "pandas",
             "playwright",
             "pytest",
             "pytest-xdist",

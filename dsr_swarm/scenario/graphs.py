@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from dsr_swarm.core.network import SOURCE
-from dsr_swarm.scenario.files.links import label
+from dsr_swarm.scenario.files.links import label, link_roles
 from dsr_swarm.scenario.problems import FieldError, suggestion
 
 
@@ -24,6 +24,9 @@ def graph_section(graph: Any, pinned: Iterable[Any], names: Sequence[Any] | None
         edges = _edges(graph)
     elif isinstance(graph, np.ndarray) and graph.dtype.kind in "OU" and graph.ndim:
         edges = graph.tolist()
+    elif hasattr(graph, "columns") and hasattr(graph, "index"):
+        pinned = pinned if isinstance(pinned, Mapping) else list(pinned)
+        robots, edges = _from_data_frame(graph, pinned, names)
     elif hasattr(graph, "shape"):
         robots, edges = _from_matrix(graph, names)
     elif isinstance(graph, Iterable) and not isinstance(graph, str):
@@ -118,6 +121,28 @@ def _name(node: Any) -> Any:
 
 def _label(node: Any) -> str:
     return label(node) if isinstance(node, tuple) else str(node)
+
+
+def _from_data_frame(
+    table: Any, pinned: Iterable[Any], names: Sequence[Any] | None
+) -> tuple[Sequence[Any], list[Any]]:
+    """Read pandas's table of links, or its matrix, whose labels count if the pins use them."""
+    titles, sides, roles = list(map(_label, table.columns)), list(table.index), link_roles()
+    labels = list(map(_label, sides))
+    if sorted(titles) == sorted(labels):
+        own = names is None and set(map(_label, pinned)) <= set(labels)
+        place = {title: k for k, title in enumerate(titles)}
+        return _from_matrix(
+            table.to_numpy()[:, [place[s] for s in labels]], sides if own else names
+        )
+    if not roles.is_header(titles):
+        return _from_matrix(table.to_numpy(), names)
+    try:
+        columns = roles.choose(titles)
+    except ValueError as error:
+        raise FieldError(("graph",), str(error)) from None
+    cells = (table.iloc[:, column.index].tolist() for column in columns.values())
+    return (), _edges(zip(*cells, strict=True))
 
 
 def _from_matrix(matrix: Any, names: Sequence[Any] | None) -> tuple[Sequence[Any], list[Any]]:

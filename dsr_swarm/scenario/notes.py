@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 from dsr_swarm.core.arrays import lengths
 from dsr_swarm.core.sources import Path
+from dsr_swarm.scenario.route_spec import RouteSpec
 from dsr_swarm.scenario.spec import ScenarioSpec
 from dsr_swarm.scenario.swarm import Swarm
 from dsr_swarm.scenario.waypoints_spec import WaypointsSpec
 
 _ROUTE = ("source.kind", "source.file", "source.points", "source.interpolation")
 _MANY_POINTS = 10
+_MANY_RADIANS = 15
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,28 @@ def with_interpolation(spec: ScenarioSpec) -> tuple[ScenarioSpec, list[Note]]:
         text = f"the source rests at each of {count} points; source.interpolation: spline would not"
     route = route.model_copy(update={"interpolation": route.joining})
     return spec.model_copy(update={"source": route}), [Note(text, _ROUTE, "source.interpolation")]
+
+
+def key_notes(spec: ScenarioSpec, swarm: Swarm) -> Iterator[str]:
+    """Yield the keys that have no effect as the scenario stands, or seem to be in another unit."""
+    network, formation = spec.network, spec.formation
+    idle = {
+        "network.latency": (network.trace and network.latency, "beside network.trace"),
+        "network.jitter": (network.trace and network.jitter, "beside network.trace"),
+        "law.lag": (spec.law.lag is not None and not swarm.law.leads, "without law.predict"),
+        "formation.stiffness": (
+            formation and formation.stiffness and swarm.formation is None,
+            "without formation.coupling: frames",
+        ),
+        "formation.patience": (
+            formation and formation.patience is not None and not formation.leash,
+            "without formation.leash",
+        ),
+    }
+    yield from (f"{key} has no effect {why}" for key, (given, why) in idle.items() if given)
+    points = spec.source.points if isinstance(spec.source, RouteSpec) else []
+    if (turn := max((abs(point.heading or 0) for point in points), default=0)) >= _MANY_RADIANS:
+        yield f"headings are in radians, so {turn:g} is {turn / math.tau:.1f} whole turns"
 
 
 def route_notes(spec: ScenarioSpec, swarm: Swarm) -> Iterator[str]:

@@ -26,7 +26,7 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
     folded = {option.casefold(): option for option in options[:10_000]}
     close = difflib.get_close_matches(str(word).casefold()[:100], folded, n=1)
     guess = f"did you mean {folded[close[0]]!r}? The" if close else "the"
-    return f"{guess} choices are {listing(options, 16)}"
+    return f"{guess} choices are {listing(options, 20)}"
 
 
 def quoted(value: object) -> str:

@@ -15,7 +15,7 @@ from dsr_swarm.scenario.document import Document, dump, parse
 from dsr_swarm.scenario.files.inline import Inliner
 from dsr_swarm.scenario.graphs import graph_section
 from dsr_swarm.scenario.law_spec import RECORDED
-from dsr_swarm.scenario.notes import Note, route_notes, with_interpolation
+from dsr_swarm.scenario.notes import Note, key_notes, route_notes, with_interpolation
 from dsr_swarm.scenario.problems import FieldError, suggestion
 from dsr_swarm.scenario.settings import apply_settings
 from dsr_swarm.scenario.spec import ScenarioSpec
@@ -74,7 +74,7 @@ class Scenario:
     def notes(self) -> tuple[str, ...]:
         """What was assumed or ignored in reading it, and what is amiss with its route."""
         texts = (note.text for note in self._notes if note.text)
-        return (*texts, *route_notes(self.spec, self.swarm))
+        return (*texts, *key_notes(self.spec, self.swarm), *route_notes(self.spec, self.swarm))
 
     def replace(self, settings: Mapping[str, Any]) -> "Scenario":
         """Return a copy with dotted keys changed; None removes a key.
@@ -152,10 +152,10 @@ def build(
 
     ``graph`` is a list of ``(from, to[, weight])``, a NetworkX graph or its ``edges``, the
     ``graph`` section as a mapping, or a NumPy or SciPy matrix whose entry (i, j) is the weight with
-    which robot i hears robot j. ``names`` names its rows, which are r1…rN otherwise. ``pinned``
-    lists the robots that hear the source, or maps them to weights. The source is a unit step unless
-    one is given. Results keep the order of a matrix's rows or a NetworkX graph's nodes, and name
-    the node ``(0, 1)`` 0_1.
+    which robot i hears robot j. ``names`` names its rows, which are r1…rN otherwise. A pandas
+    table holds either, and brings its labels. ``pinned`` lists the robots that hear the source, or
+    maps them to weights. The source is a unit step unless one is given. Results keep the order of a
+    matrix's rows or a NetworkX graph's nodes, and name the node ``(0, 1)`` 0_1.
 
     >>> build([("a", "b")], pinned=["a"], law={"kind": "dsr_local", "alpha": 1}, duration=5)
     <Scenario scenario: 2 robots, dsr_local>

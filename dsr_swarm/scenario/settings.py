@@ -1,5 +1,6 @@
 """Changing a scenario by dotted keys, as ``--set`` does."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -36,7 +37,7 @@ def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
 def apply_settings(document: Document, settings: Mapping[str, Any]) -> None:
     """Change a document's data, copying what changes. None removes a key."""
     for key, value in settings.items():
-        steps = key.split(".")
+        steps = re.sub(r"\[(\d+)\]", r".\1", key).split(".")
         if len(steps) > limits.NESTING:
             raise FieldError(tuple(steps[:3]), f"nesting is over the limit of {limits.NESTING}")
         document.data = _assign(document.data, steps, value, ())

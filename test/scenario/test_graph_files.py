@@ -4,6 +4,7 @@ import json
 
 import networkx
 import numpy as np
+import pandas
 import pytest
 
 from dsr_swarm import InputError, build, load
@@ -155,6 +156,40 @@ def test_nodes_that_are_tuples_have_the_same_names_in_every_form(read):
     )
     with pytest.raises(InputError, match="did you mean 'weight'"):
         build([("a", "b", {"wieght": 2})], pinned="a", **REST)
+
+
+def test_pandas_tables_bring_their_labels():
+    graph = networkx.Graph([("r2", "r1"), ("r2", "r3")])
+    expected, matrix = build(graph, pinned=["r1"], **REST), networkx.to_pandas_adjacency(graph)
+    for table in (matrix, matrix[["r3", "r2", "r1"]]):
+        found = build(table, pinned=["r1"], **REST)
+        assert found.robots == expected.robots
+        assert (weights(found) == weights(expected)).all()
+    assert build(pandas.DataFrame(TWO_WAY), pinned=["r1"], **REST).robots[0] == "r1"
+    links = networkx.to_pandas_edgelist(networkx.DiGraph(LINKS)).fillna(1.0)
+    assert (weights(build(links, pinned=["a"], **REST)) == ONE_WAY).all()
+
+
+@pytest.mark.parametrize("save", ["savetxt", "floats", "printed"])
+def test_numbered_links_as_numpy_and_pandas_save_them(read, tmp_path, save):
+    rows = [[0, 1, 1.0], [0, 2, 1.0], [1, 3, 0.5], [2, 3, 2.0]]
+    table = pandas.DataFrame(rows, columns=["source", "target", "weight"])
+    np.savetxt(tmp_path / "saved", rows)
+    texts = {
+        "savetxt": (tmp_path / "saved").read_text(),
+        "floats": table.astype(float).to_csv(index=False),
+        "printed": table.to_string(),
+    }
+    found = read(texts[save], pinned=[0])
+    assert found.robots == ("0", "1", "2", "3")
+    assert (weights(found) == ONE_WAY).all()
+
+
+def test_an_index_without_a_header_is_pointed_out(read):
+    found = read("0,0,1\n1,0,2\n2,1,3\n3,2,3\n", pinned=[0], directed=False)
+    assert any("if that is an index" in note for note in found.notes)
+    with pytest.raises(InputError, match=r"graph\.columns"):
+        read("0,0,1,1.0\n1,0,2,1.0\n2,1,3,0.5\n3,2,3,2.0\n", pinned=[0])
 
 
 def test_nothing_in_a_file_is_run(read, tmp_path):

@@ -99,6 +99,10 @@ def test_a_doubtful_log_names_the_cause(read, text, keys, message):
         read(text, **keys)
 
 
+def test_an_index_without_a_header_is_pointed_out(read):
+    assert any("is an index" in note for note in read("0,0.0,0\n1,0.1,3\n2,0.2,6\n").notes)
+
+
 def test_a_dense_route_is_followed_with_a_spline_aloud(caplog):
     chosen = route()
     assert "with a spline" in chosen.notes[0] in caplog.text

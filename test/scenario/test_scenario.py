@@ -162,3 +162,18 @@ def test_any_name_text_and_number_survive_saving(tmp_path, name, text, number):
     extra = {"robots": {name: {"offset": number}}, "faults": [{"robot": name, "at": 1}]}
     scenario = build([("source", name, number)], description=text, **extra, **REST)
     assert reloaded(scenario, tmp_path).to_dict() == scenario.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("scenario", "settings", "note"),
+    [
+        ("starter", {"network.latency": 0.3, "network.trace.delays": [0.02]}, "network.latency"),
+        ("starter", {"law.lag": 0.1}, "law.lag has no effect"),
+        ("wedge", {"formation.stiffness": 5}, "formation.stiffness has no effect"),
+        ("turn", {"formation.patience": 3}, "formation.patience has no effect"),
+        ("turn", {"source.points[0].heading": 90}, "90 is 14.3 whole turns"),
+    ],
+)
+def test_a_key_without_effect_is_noted(scenario, settings, note):
+    assert load(scenario).notes == ()
+    assert [note in text for text in load(scenario, settings).notes] == [True]

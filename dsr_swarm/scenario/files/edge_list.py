@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 
 from dsr_swarm.core.network import SOURCE
 from dsr_swarm.scenario.files.columns import Column, Roles, parts
 from dsr_swarm.scenario.files.links import Link, Links, label, weight_key
 from dsr_swarm.scenario.files.numerals import is_number
-from dsr_swarm.scenario.files.table import Table, cell
+from dsr_swarm.scenario.files.table import Table, cell, counts_rows
 from dsr_swarm.scenario.problems import quoted, suggestion
 
 _WAYS = {
@@ -15,6 +16,7 @@ _WAYS = {
     "directed": {"false": True, "0": True, "no": True, "true": False, "1": False, "yes": False},
 }
 """The columns that say whether a link works both ways, and what their words mean."""
+_FLOAT = re.compile(r"\d{1,9}\.0+|\d\.\d+e\+0\d")
 _INNER = re.compile(r"(?<=.)[{\[][^{}\[\]]*[}\]](?=.)")
 _ITEM = re.compile(r"""[{,]\s*u?['"]([^'"]*)['"]\s*:\s*(?:(?:np|numpy)\.\w+\()?([^,})]*)""")
 """An item of a dictionary as Python prints it. The text is searched, and never evaluated."""
@@ -36,9 +38,10 @@ def read_edge_list(table: Table, roles: Roles) -> Links:
     weight = columns["weight"].index if "weight" in columns else None
     table.learn_marks([] if weight is None else [weight])
     spellings = {SOURCE: SOURCE}
+    name_of = _namer(table, [columns[role].index for role in ("from", "to")])
     for row, two_way in zip(table.rows, ways, strict=True):
         ends = [table.text(row, columns[role].index, role) for role in ("from", "to")]
-        ends = list(map(label, ends)) if found.tidy else ends
+        ends = list(map(name_of, ends)) if found.tidy else ends
         for name in ends:
             first = spellings.setdefault(name.casefold(), name)
             if first not in (name, SOURCE):
@@ -57,6 +60,14 @@ def read_edge_list(table: Table, roles: Roles) -> Links:
         sender, receiver = (spellings[name.casefold()] for name in ends)
         found.links.append(Link(row[0], sender, receiver, size, two_way))
     return found
+
+
+def _namer(table: Table, ends: list[int]) -> Callable[[str], str]:
+    """Return what makes a name of a cell. NumPy saves the node 1 as 1.000000000000000000e+00."""
+    cells = (cell(row, column) for row in table.rows for column in ends)
+    if all(_FLOAT.fullmatch(text) and float(text).is_integer() for text in cells):
+        return lambda text: str(int(float(text)))
+    return label
 
 
 def _ways(table: Table, columns: dict[str, Column]) -> list[bool | None]:
@@ -98,6 +109,12 @@ def _by_place(table: Table, roles: Roles, found: Links) -> dict[str, Column]:
         raise ValueError(roles.missing(first) + matrix * (width > 3))
     named = ("from", "to", "weight")[: 2 if roles.given.get("weight") == "none" else width]
     found.reading.notes.append(f"has no header; read its columns as {', '.join(named)}")
+    nodes = {cell(row, k) for row in table.rows for k in (0, 1)}
+    if counts_rows(table.rows) and all(cell(row, 2) in nodes for row in table.rows):
+        found.reading.notes.append(
+            "its first column counts the rows; if that is an index, set graph.columns:"
+            " {from: 2, to: 3}"
+        )
     return {role: Column(index) for index, role in enumerate(named)}
 
 

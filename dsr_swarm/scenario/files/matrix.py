@@ -6,7 +6,7 @@ from typing import Any
 from dsr_swarm.core.network import SOURCE
 from dsr_swarm.scenario.files.links import Link, Links, label
 from dsr_swarm.scenario.files.numerals import is_number
-from dsr_swarm.scenario.files.table import Row, Table, cell
+from dsr_swarm.scenario.files.table import Row, Table, cell, counts_rows
 from dsr_swarm.scenario.problems import FieldError, quoted
 
 
@@ -87,5 +87,7 @@ def _is_square(rows: list[Row]) -> bool:
     count = len(rows)
     if count < 3 or any(not cell(row, count - 1) or any(row[1][count:]) for row in rows):
         return False
+    if counts_rows(rows) and any(cell(row, k).strip("0.,e+") for k, row in enumerate(rows)):
+        return False  # links after an index
     zeros = any(not cell(row, 2).strip("0.,e+") for row in rows)
     return all(map(is_number, filter(None, rows[0][1]))) and (count > 3 or zeros)

@@ -12,7 +12,7 @@ from dsr_swarm.scenario import limits
 from dsr_swarm.scenario.files.columns import METRES, SECONDS, Column, Roles, parts
 from dsr_swarm.scenario.files.numerals import is_number
 from dsr_swarm.scenario.files.reading import Reading
-from dsr_swarm.scenario.files.table import Row, Table, cell
+from dsr_swarm.scenario.files.table import Row, Table, cell, counts_rows
 from dsr_swarm.scenario.text import read_text
 
 _NAMES = {
@@ -84,6 +84,11 @@ def _by_place(table: Table, roles: Roles, reading: Reading) -> dict[str, Column]
         f"has no header; read its columns as {', '.join(columns)}, unless source.columns says"
         " otherwise"
     )
+    if len(first) > 2 and not numbered and counts_rows(table.rows):
+        reading.notes.append(
+            "its first column counts the rows; if that is an index, give the others' numbers, as in"
+            " source.columns: {time: 2, x: 3}"
+        )
     return columns
 
 

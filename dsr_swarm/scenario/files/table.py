@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -117,6 +117,11 @@ def cell(row: Row, column: int) -> str:
     return row[1][column] if column < len(row[1]) else ""
 
 
+def counts_rows(rows: Sequence[Row]) -> bool:
+    """Return whether the first column is 0, 1, 2 and so on, as the index that pandas saves."""
+    return len(rows) > 2 and all(cells[0] == str(k) for k, (_, cells) in enumerate(rows))
+
+
 def _is_comment(text: str) -> bool:
     return text.startswith(_COMMENTS) and not _SHEET_ERROR.match(text)
 
@@ -173,7 +178,15 @@ def _find_header(
             rows = (_words(row) if actual == _BLANKS else _split(row, actual) for row in below)
             if any(len(cells) == len(titles) for cells in islice(rows, 1 if comment else None)):
                 return number, actual, titles
+            if actual == _BLANKS and line[:1] == " " and _is_indexed(below, len(titles)):
+                return number, actual, ["", *titles]
     return None
+
+
+def _is_indexed(lines: list[str], width: int) -> bool:
+    """Return whether lines have an index before ``width`` cells, as pandas prints a table."""
+    rows = list(enumerate(map(_words, lines)))
+    return counts_rows(rows) and all(len(cells) == width + 1 for _, cells in rows)
 
 
 def _sniff(lines: list[str]) -> str:
