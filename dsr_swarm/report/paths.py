@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from matplotlib import patheffects
 
 from dsr_swarm.core.arrays import AXES, Ints, lengths
 from dsr_swarm.recording.record import Record
@@ -24,6 +25,7 @@ def draw(panel: Any, record: Record, digest: Digest) -> None:
         panel.plot(*film.positions[:, k].T, color=colors[k], linewidth=1.0, alpha=0.45)
     size, pairs = min(36, 1_200 / count), drawing.links(record, digest)
     flat = {"depthshade": False} if axes == 3 else {}
+    halo = [patheffects.withStroke(linewidth=2.5, foreground="white")]
     for moment in _snapshots(film):
         robots, arrow = film.positions[moment], film.arrow(moment, 0.05 * extent)
         panel.plot(*strokes(robots[pairs]), **drawing.thread(count))
@@ -34,7 +36,8 @@ def draw(panel: Any, record: Record, digest: Digest) -> None:
         panel.scatter(*robots.T, c=colors, s=size, zorder=3, linewidths=0, **flat)
         marks = np.concatenate([robots, arrow]) if film.turns else robots
         head = marks[np.argmax(marks[:, 1])]
-        panel.text(*head, f"{film.time[moment]:.3g} s\n", size=8, color=SOFT, ha="center")
+        label = f"{film.time[moment]:.3g} s\n"
+        panel.text(*head, label, size=8, color=SOFT, ha="center", path_effects=halo, zorder=5)
     stopped = film.positions[-1, drawing.stopped(record, digest, film.time[-1])]
     panel.plot(*stopped.T, "x", color=INK, markersize=size**0.5, zorder=4)
     panel.set(**{f"{axis}label": f"{axis} (m)" for axis in AXES[:axes]})

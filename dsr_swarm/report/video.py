@@ -137,7 +137,7 @@ class _Screen:
             errors = np.interp(times, digest.time, digest.deviation[:, 0])
             line.set_data(times, errors)
             words.set_text(
-                f"peak {errors.max():.2g} m by {times[-1]:.{1 + (self.duration < 3)}f} s"
+                f"peak {errors.max().round(9):.2g} m by {times[-1]:.{1 + (self.duration < 3)}f} s"
             )
         if self._still is None or any(stage.follows for stage in self._stages):
             self._canvas.draw()
