@@ -18,8 +18,8 @@ _TURN_RATE, _PRESSURE = 8.0, 0.25
 _FULL_TURN, _DEAD_END = 3.0, 2.0
 """It turns at most so far (rad), and tries the other side if it meets a wall beyond the second."""
 
-_BURIED = 0.5
-"""It turns at most this far while its place is in the thing, since no way round leads there."""
+_GRAZING = 0.5
+"""It turns at most this far while its place grazes the thing, since no way round leads there."""
 
 _PINNED = SECOND
 """Pinned for this long, it tries the other side too; going right, it holds out twice as long."""
@@ -35,13 +35,13 @@ class Detours:
         self._rules, self._period, self._braking = rules, period, rules.braking(period)
         self._turns, self._progress = np.zeros((2, rows))
         self._held, self._pinned = np.zeros((2, rows), dtype=np.int64)
-        self._buried = np.zeros(rows, dtype=bool)
+        self._grazing = np.zeros(rows, dtype=bool)
         self._causes = np.full(rows, WALL)
 
     def wish(self, wanted: Array, around: Surroundings) -> Array:
         """Return the velocity to ask for in place of the wanted one."""
-        self._turns[self._buried & ~around.buried] = 0.0  # so it chooses the shorter side anew
-        turned, self._buried = wanted, around.buried
+        self._turns[self._grazing & ~around.grazing] = 0.0  # so it chooses the shorter side anew
+        turned, self._grazing = wanted, around.grazing
         if self._turns.any():
             turns, right = self._turns[:, None], right_of(wanted) * norm(wanted)[:, None]
             turned = wanted * np.cos(turns) + right * np.sin(turns)
@@ -60,7 +60,7 @@ class Detours:
             dead_end = (causes == WALL) & (np.abs(turns) > _DEAD_END)
             self._turns[rows] = np.where(turns == 0, shorter, np.where(dead_end, -turns, turns))
         self._turn(shares, norm(wish) < _PRESSURE * norm(wanted))
-        most = np.where(around.buried, _BURIED, _FULL_TURN)
+        most = np.where(around.grazing, _GRAZING, _FULL_TURN)
         self._turns = np.clip(self._turns, -most, most)
         return wish + around.push
 

@@ -34,8 +34,8 @@ class Surroundings:
     """The velocity with which each robot backs off, or gives way."""
     taken: Mask
     """Whose place rests too close to something that will not move."""
-    buried: Mask
-    """Whose place lies within the margin of such a thing, be it only in passing."""
+    grazing: Mask
+    """Whose place lies in the margin around such a thing, be it only in passing."""
 
     def __init__(self, rules: Avoid, own: Ints, period: int) -> None:
         self._rules, self._own, self._braking = rules, own, rules.braking(period)
@@ -59,7 +59,8 @@ class Surroundings:
             room = rules.obstacles.distances(places[rows]).min(axis=1)
             np.maximum.at(self._depths, rows, keep[rows] - room)
         resting = norm(places - self._places) < _RESTING * self._steps
-        self.buried, self.taken = self._depths > 0, (self._depths > THERE) & resting
+        self.taken = (self._depths > THERE) & resting
+        self.grazing = (self._depths > 0) & (self._depths < keep)
         self._places = places
         if rules.arena is not None:
             fixed.append(wall_fences(rules.arena, positions, keep, far))
