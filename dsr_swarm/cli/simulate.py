@@ -31,7 +31,9 @@ def execute(args: argparse.Namespace) -> int:
         sinks.append(lambda block: recorder().write(block))
     with progress_bar(scenario.name, scenario.spec.duration) as show, catching_signals() as caught:
         sinks.append(lambda block: show(block.time.max(initial=0.0)))
-        metrics = evaluate(scenario, continuous=args.continuous, sinks=sinks, signals=caught)
+        metrics = evaluate(
+            scenario, continuous=args.continuous, sinks=sinks, signals=caught, inputs=bool(args.out)
+        )
         if args.out:
             recorder().finish(metrics.to_dict())
     warn(metrics.warnings or why_unsettled(scenario, metrics))

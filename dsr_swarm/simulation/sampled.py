@@ -1,10 +1,11 @@
 """The sampled swarm: the nodes' own pipeline, on every robot at once."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from dsr_swarm.core.arrays import Array, Mask
+from dsr_swarm.core.arrays import LARGE, Array, Mask
 from dsr_swarm.core.network import SOURCE, Status
 from dsr_swarm.core.tick.crew import Sample, either
 from dsr_swarm.core.tick.hear.links import Hearing
@@ -19,15 +20,19 @@ from dsr_swarm.simulation.frame_feed import FrameFeed
 _SOURCE_TICKS = 1024
 
 
-def sampled_blocks(swarm: Swarm) -> "SampledRun":
-    """Run the swarm, tick for tick as the nodes do in lockstep."""
-    return SampledRun(swarm)
+def sampled_blocks(swarm: Swarm, *, lean: bool = False) -> "SampledRun":
+    """Run the swarm, tick for tick as the nodes do in lockstep.
+
+    With ``lean``, a large swarm's blocks hold only the greatest and least input of each tick.
+    """
+    return SampledRun(swarm, lean=lean and swarm.starts.size >= LARGE)
 
 
 class SampledRun:
     """Gives the blocks of a run, once."""
 
-    def __init__(self, swarm: Swarm) -> None:
+    def __init__(self, swarm: Swarm, *, lean: bool) -> None:
+        self._lean = lean
         steady = not swarm.faults and (swarm.bases is None or swarm.formation is not None)
         self._swarm, self._bodies, self._mishaps = swarm, bodies_of(swarm), mishaps_of(swarm)
         self._pilot = Pilot(crew_of(swarm), Hearing(steady=steady, counting=False), swarm.avoid)
@@ -47,7 +52,8 @@ class SampledRun:
                 self._pilot.followers.foresee(first * swarm.period, reference)
             for start in range(0, len(ticks), size):
                 part = slice(start, start + size)
-                positions, inputs = np.empty((2, len(ticks[part]), *swarm.starts.shape))
+                positions = np.empty((len(ticks[part]), *swarm.starts.shape))
+                inputs = np.empty((len(positions), 1, 2) if self._lean else positions.shape)
                 efforts: list[Array | None] = [None] * len(inputs)
                 for k, tick in enumerate(ticks[part]):
                     positions[k], inputs[k], efforts[k] = self._step(tick, signals[start + k])
@@ -60,7 +66,7 @@ class SampledRun:
         reasons = self._pilot.reasons() | self._bodies.reasons()
         return {self._swarm.graph.names[row]: reason for row, reason in reasons.items()}
 
-    def _step(self, tick: int, reference: Array) -> tuple[Array, Array, "Array | None"]:
+    def _step(self, tick: int, reference: Array) -> tuple[Array, Any, "Array | None"]:
         """Return the positions at a tick, the commands, and the effort that led there."""
         bodies, period = self._bodies, self._swarm.period
         now, state, effort = tick * period, bodies.measure(tick), bodies.effort
@@ -74,4 +80,7 @@ class SampledRun:
         if self._stopped is not None:
             bodies.halt(self._stopped)
         bodies.step(command, period, self._mishaps.push(now, self._stopped))
+        if self._lean:
+            extremes = command.item(command.argmax()), command.item(command.argmin())
+            return state[0], extremes, effort
         return state[0], command, effort

@@ -38,14 +38,16 @@ def evaluate(
     continuous: bool = False,
     sinks: Sequence[Sink] = (),
     signals: Sequence[int] = (),
+    inputs: bool = True,
 ) -> Metrics:
     """Simulate for the figures alone, in memory that does not grow with the duration.
 
     Each sink is called with the trajectory, a block at a time. Once ``signals`` holds any, the run
-    ends as interrupted.
+    ends as interrupted. Without ``inputs``, the sinks must not read those.
     """
     swarm = swarm_of(scenario)
     if not continuous:
-        return measure(swarm, sampled_blocks(swarm), sinks, signals=signals)
+        blocks = sampled_blocks(swarm, lean=not (sinks and inputs))
+        return measure(swarm, blocks, sinks, signals=signals)
     warnings = continuous_warnings(swarm)
     return measure(replace(swarm, faults=()), continuous_blocks(swarm), sinks, warnings, signals)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsr_swarm.core.arrays import Array, Mask, State, combine, compact
+from dsr_swarm.core.arrays import Array, Mask, State, add_scaled, combine, compact
 from dsr_swarm.core.buffer import DelayBuffer, HistoryFactory, Stamp
 from dsr_swarm.core.laws.base import Controller, Equation, Listener
 from dsr_swarm.core.laws.linear import LinearLaw
@@ -44,9 +44,9 @@ class _Controller:
         self._feedback = feedback
 
     def weigh(self, degrees: Array) -> None:
-        self._gains = [a * compact(degrees) for a in self._feedback]
+        self._gains = [-a * compact(degrees) for a in self._feedback]
 
     def command(self, stamp: int, state: State, heard: Array) -> Array:
         for k, gain in enumerate(self._gains):
-            heard -= gain * state[k]
+            add_scaled(heard, gain, state[k])
         return heard

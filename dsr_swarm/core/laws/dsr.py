@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dsr_swarm.core.arrays import Array, Mask, State, combine, compact
+from dsr_swarm.core.arrays import Array, Mask, State, add_scaled, combine, compact
 from dsr_swarm.core.buffer import DelayBuffer, HistoryFactory, Stamp
 from dsr_swarm.core.chain import binomial, taylor
 from dsr_swarm.core.errors import InputError
@@ -82,7 +82,10 @@ class _Listener:
 
     def hear(self, stamp: Stamp, state: State) -> Array:
         value = self._difference.push(stamp, state[0])
-        value += combine(self._feedback, state)
+        if len(self._feedback) == 1:
+            add_scaled(value, self._feedback[0], state[0])
+        else:
+            value += combine(self._feedback, state)
         return value
 
     def forget(self, rows: Mask) -> None:
@@ -98,16 +101,15 @@ class _Controller:
         law, degree = self._law, compact(degrees)
         loop = law.beta * degree - 1
         self._gain = law.beta / (1 + loop * law.lookahead) / law.unit
-        self._on_state = [a * law.unit * degree for a in law.feedback]
-        self._on_estimate = loop / law.beta
+        self._on_state = [-a * law.unit * degree for a in law.feedback]
+        self._on_estimate = -loop / law.beta
 
     def command(self, stamp: int, state: State, heard: Array) -> Array:
         self._difference.remember(stamp, state[0])
         coasted = combine(self._coast, state) if len(self._coast) > 1 else state[0]
         own = self._difference.peek(stamp + self._law.period, coasted)
-        own *= self._on_estimate
-        heard -= own
+        add_scaled(heard, self._on_estimate, own)
         for k, gain in enumerate(self._on_state):
-            heard -= np.multiply(gain, state[k], out=own)
+            add_scaled(heard, gain, state[k])
         heard *= self._gain
         return heard

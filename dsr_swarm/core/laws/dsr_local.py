@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dsr_swarm.core.arrays import Array, Mask, State, combine, compact
+from dsr_swarm.core.arrays import Array, Mask, State, add_scaled, combine, compact
 from dsr_swarm.core.buffer import DelayBuffer, HistoryFactory, Stamp
 from dsr_swarm.core.chain import advance, binomial
 from dsr_swarm.core.errors import InputError
@@ -104,5 +104,8 @@ class _Controller:
     def command(self, stamp: int, state: State, heard: Array) -> Array:
         if self._gain is not None:
             heard *= self._gain
-        heard -= combine(self._feedback, state)
+        if len(self._feedback) == 1:
+            add_scaled(heard, -self._feedback[0], state[0])
+        else:
+            heard -= combine(self._feedback, state)
         return heard

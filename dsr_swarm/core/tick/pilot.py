@@ -93,9 +93,10 @@ class Pilot:
         sample, state = self._sample, self._sample.state
         if self._offsets is not None:
             state = [state[0] - self._offsets, *state[1:]]
-        sent = Sample(state, sample.stamp, age, self._news, sample.stopped, sample.silent)
+        if state is not sample.state or age is not sample.age or self._news is not sample.fresh:
+            sample = Sample(state, sample.stamp, age, self._news, sample.stopped, sample.silent)
         self._news = False
-        return self.followers.command(now, sent, self._present(state, now, age))
+        return self.followers.command(now, sample, self._present(state, now, age))
 
     def _avoid(
         self,

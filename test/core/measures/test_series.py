@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+from dsr_swarm import load, simulate
 from dsr_swarm.core.measures.series import reduce_ticks
+from dsr_swarm.simulation.simulate import evaluate
 
 
 @pytest.mark.parametrize("axes", [1, 2])
@@ -22,3 +24,15 @@ def test_the_series_are_what_their_definitions_say(robots, axes):
         ((z - source[:, None]) ** 2).sum(axis=2).mean(axis=1),
     ]
     assert reduce_ticks(times, z, source, goal) == pytest.approx(np.array(expected), rel=1e-12)
+
+
+@pytest.mark.parametrize("law", ["consensus", "dsr", "dsr_local"])
+def test_a_large_swarm_moves_as_a_small_one_and_is_measured_as_it_is_recorded(law):
+    def line(robots):
+        graph = {"kind": "line", "robots": robots, "directed": True}
+        settings = {"graph.generator": graph, "law.kind": law, "source.to": -1, "duration": 0.5}
+        return load("first_order_dsr", settings)
+
+    small, large = simulate(line(5)), simulate(line(12_000))
+    assert large.trajectory.positions[:, :5] == pytest.approx(small.trajectory.positions, abs=1e-12)
+    assert evaluate(line(12_000)) == large.metrics

@@ -1,6 +1,6 @@
 """What pinned robots make of the source."""
 
-import numpy as np
+from itertools import count
 
 from dsr_swarm.core.arrays import Array, Mask, State
 from dsr_swarm.core.buffer import Stamp
@@ -12,18 +12,16 @@ class Drive:
 
     def __init__(self, law: Law) -> None:
         self._law = law
-        self._start, self._foreseen = 0, np.zeros(0)
+        self._foreseen: dict[int, Array] = {}
 
     def foresee(self, start: int, reference: State) -> None:
         """Take the source's next messages at once, as a row for each tick from ``start`` on."""
-        self._start, self._foreseen = start, self._law.drive(reference)[:, None]
+        values = self._law.drive(reference)[:, None]
+        self._foreseen = dict(zip(count(start, self._law.period), values, strict=False))
 
     def hear(self, stamp: Stamp, state: State) -> Array:
-        tick = (stamp - self._start) // self._law.period
-        if 0 <= tick < len(self._foreseen):
-            value: Array = self._foreseen[tick]
-            return value
-        return self._law.drive(state)
+        value = self._foreseen.get(stamp)
+        return self._law.drive(state) if value is None else value
 
     def forget(self, rows: Mask) -> None:
         """Do nothing."""

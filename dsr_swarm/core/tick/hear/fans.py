@@ -28,7 +28,8 @@ def fan(receivers: Ints, columns: Ints, weights: Array, shape: tuple[int, int]) 
         return product
     leaders, gains = np.zeros(shape[0], dtype=np.intp), np.zeros((shape[0], 1))
     leaders[receivers], gains[receivers, 0] = columns, weights
-    roots, plain = np.flatnonzero(entries == 0), bool((weights == 1).all())
+    rows, plain = np.flatnonzero(entries == 0), bool((weights == 1).all())
+    roots = int(rows[0]) if len(rows) == 1 else rows
 
     def follow(signal: Array) -> Array:
         """In a tree, each robot just looks up its one leader."""
