@@ -95,8 +95,15 @@ class ReportingNode(ConfiguredNode):
         """Report at once on the rows that have stopped or moved on. With ``names``, log why."""
         if old.keys() != new.keys():
             self.report(sorted(old.keys() ^ new.keys()))
-            for row in sorted(new.keys() - old.keys())[:8] if names and not self.halted else ():
-                self.get_logger().warning(f"{names[row]} {STOPPED}{new[row]}")
+            if names and not (self.halted or self._over()):
+                for row in sorted(new.keys() - old.keys())[:8]:
+                    self.get_logger().warning(f"{names[row]} {STOPPED}{new[row]}")
+
+    def _over(self) -> bool:
+        """Return whether the run's time is up. Writing the result may then hold up a process."""
+        if self.lockstep or self.origin is None or self.last_tick is None:
+            return False
+        return self.time.now() - self.origin > self.last_tick * self.period
 
     def _housekeep(self) -> None:
         if self.under_way():
