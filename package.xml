@@ -32,6 +32,7 @@
   <test_depend>launch_testing</test_depend>
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-networkx</test_depend>
+  <test_depend>python3-pandas</test_depend>
   <test_depend>python3-pytest</test_depend>
   <test_depend>ros2run</test_depend>
   <test_depend>rosgraph_msgs</test_depend>

@@ -22,7 +22,7 @@ VARY: dict[str, list[float]] = {
 }
 SEEDS = 10
 DURATION = 4
-TRIALS = 3
+TRIALS = 5
 
 
 def loop() -> list[dict[str, Any]]:
