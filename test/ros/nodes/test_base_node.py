@@ -10,7 +10,7 @@ from support import COMMAND, sets
 
 pytest.importorskip("rclpy", reason="needs ROS 2, or the package's ros extra")
 
-from geometry_msgs.msg import Twist, TwistStamped
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from probe import joint_state
 from rclpy.qos import qos_profile_sensor_data
@@ -165,11 +165,15 @@ def test_a_qos_mismatch_is_named(start, probe):
 
 
 def test_simulated_bases_arrive_on_the_wall_clock_within_their_limits(start, probe):
-    changes = {"source": {"kind": "step", "to": [1, 0]}, "law.alpha": 2, "duration": 3600}
+    changes = {"source": {"kind": "step", "to": [0, 0]}, "law.alpha": 2, "duration": 3600}
     start(*COMMAND, "run", "wedge", "--clock", "realtime", "--processes", 1, *sets(changes))
     twists, states = probe.record("/r4/cmd_vel", Twist), probe.record("/r4/state")
-    goal = (1 - math.sqrt(3), 1)
-    probe.until(lambda: states and math.dist(states[-1].position, goal) < 0.02, "r4 to arrive")
+    probe.more(twists)  # a rehearsal vets an onlooker first, so move only once it is let in
+    goal = PoseStamped()
+    goal.pose.position.x = 1.0
+    probe.repeat("/goal", lambda: goal, PoseStamped)
+    place = (1 - math.sqrt(3), 1)
+    probe.until(lambda: states and math.dist(states[-1].position, place) < 0.02, "r4 to arrive")
     assert 0.3 < max(abs(twist.linear.x) for twist in twists) <= 0.8 + 1e-12
     assert max(abs(twist.angular.z) for twist in twists) <= 3 + 1e-12
     assert {twist.linear.y for twist in twists} == {0}
