@@ -104,7 +104,8 @@ class Monitor(SwarmNode):
             if formation and timeline.last is not None and np.any(timeline.last != last):
                 places = formation.places(timeline.last[None])[0]
                 self._cohesion.retarget(places, float(lengths(places - timeline.positions).max()))
-            self._count_moving_robots()
+            if not self.interrupted():
+                self._count_moving_robots()
             block = block[: self._cohesion.add(block)]
             self._latest = block if len(block) else self._latest
             if len(efforts := self._hearing.take_efforts()):

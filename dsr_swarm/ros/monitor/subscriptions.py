@@ -203,6 +203,8 @@ class Hearing:
 
     def _diagnose(self, data: bytes) -> None:
         node, ours = self._node, False
+        if node.interrupted():  # robots that outlive their neighbours now are not at fault
+            return
         for name, health in decode_reports(data):
             row = self.roster.take(name, health, node.time.now())
             ours |= row is not None

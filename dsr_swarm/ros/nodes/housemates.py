@@ -57,3 +57,5 @@ class Housemates:
     memory: Memory = field(default_factory=Memory)
     gatherer: Gatherer | None = None
     beats: dict[tuple[int, int, bool], list[Callable[[], None]]] = field(default_factory=dict)
+    stopping: Callable[[], bool] = lambda: False
+    """Whether the process has been told to end."""

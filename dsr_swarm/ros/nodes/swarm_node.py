@@ -46,6 +46,10 @@ class SwarmNode(ReportingNode):
     def close(self) -> None:
         """Send any last message before the process ends. It may be called several times."""
 
+    def interrupted(self) -> bool:
+        """Return whether the process has been told to end. Callbacks go on for a moment."""
+        return self._housemates.stopping()
+
     def on_halt(self, callback: Callable[[bool], None]) -> None:
         """Call back with each message on ``halt``, and then confirm it on ``/diagnostics``.
 

@@ -41,7 +41,8 @@ def run_process(plan: ProcessPlan, ros_args: Sequence[str], stopping: Callable[[
     except Exception as error:  # rclpy's errors here share no narrower class
         raise InputError(f"ROS 2 does not start: {str(error).partition(', at ')[0]}") from None
     nodes: list[SwarmNode] = []
-    housemates = Housemates(gatherer=Gatherer(plan.gathered) if plan.gathered else None)
+    gatherer = Gatherer(plan.gathered) if plan.gathered else None
+    housemates = Housemates(gatherer=gatherer, stopping=stopping)
     try:
         for node in plan.nodes:
             if not stopping():

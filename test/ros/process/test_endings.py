@@ -46,6 +46,22 @@ def test_signal_mid_run_keeps_the_recording(start, tmp_path, number):
     assert seen <= rows(out) == round(result["duration"] * 100) + 1
 
 
+def test_stops_that_follow_an_interruption_are_not_in_the_result(start, probe):
+    from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+
+    scenario = ("starter", "--set", "duration=3600", "--set", "network.rate=25")
+    run = start(*COMMAND, "run", *scenario, "--clock", "realtime", "--processes", 1, "--json")
+    publisher = probe.node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+    states = probe.record("/r4/state")
+    probe.until(lambda: publisher.get_subscription_count() and len(states) > 25, "the start")
+    stop = DiagnosticStatus(name="/r4/agent", message="stopped: hears nobody", level=b"\1")
+    for pid in run.hosts().values():
+        os.kill(pid, signal.SIGTERM)
+    publisher.publish(DiagnosticArray(status=[stop]))
+    result = run.result(1)
+    assert (result["status"], result["stopped"]) == ("interrupted", [])
+
+
 def test_a_run_gives_its_shared_memory_back(start, tmp_path):
     run = start(*COMMAND, "run", *LONG, "--out", tmp_path / "out")
     wait_for(lambda: rows(tmp_path / "out") > 50, "some ticks")
