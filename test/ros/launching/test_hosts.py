@@ -5,11 +5,15 @@ import shutil
 import signal
 import subprocess
 import time
+from contextlib import suppress
 
 import numpy as np
 import pytest
 from background import wait_for
 from support import COMMAND, LOCAL, sets
+
+from dsr_swarm.core.errors import InputError
+from dsr_swarm.recording.read import read_record
 
 SHARES = ("source,monitor,r1", "r2,r4", "r3,r5,r6")
 LOSS = "numgen random mod 100 lt 10 drop"
@@ -76,6 +80,12 @@ def test_six_robots_settle_over_three_lossy_hosts_and_after_a_partition(
     sh(f"{nft} delete table ip cut")
     wait_for(lambda: all_at(2), "the swarm to settle after the partition")
 
+    def reported():  # DDS may take many seconds to repeat a lost report
+        with suppress(InputError, KeyError):
+            links = read_record(tmp_path / "rosbag").health.links
+            return links["r1", "r3"].outages and links["r1", "r2"].missed > 10
+
+    wait_for(reported, "the reports to reach the monitor")
     shares[0].signal(signal.SIGINT)
     result = shares[0].result(1)
     links = {(link["from"], link["to"]): link for link in result["links"]}
