@@ -43,6 +43,14 @@ def add_scaled(total: Array, gain: Any, signal: Array) -> None:
         axpy(values, into, min(size - first, ONE_THREAD), gain, first, 1, first, 1)
 
 
+def add_combined(total: Array, coefficients: Sequence[float], state: State) -> None:
+    """Add Σ coefficients[k] · state[k] to ``total``. A single term needs no new array."""
+    if len(coefficients) == 1:
+        add_scaled(total, coefficients[0], state[0])
+    else:
+        total += combine(coefficients, state)
+
+
 @cache
 def blas() -> Any:
     """Return SciPy's BLAS, which small swarms start more quickly without."""

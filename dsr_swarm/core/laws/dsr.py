@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dsr_swarm.core.arrays import Array, Mask, State, add_scaled, combine, compact
+from dsr_swarm.core.arrays import Array, Mask, State, add_combined, add_scaled, combine, compact
 from dsr_swarm.core.buffer import DelayBuffer, HistoryFactory, Stamp
 from dsr_swarm.core.chain import binomial, taylor
 from dsr_swarm.core.errors import InputError
@@ -82,10 +82,7 @@ class _Listener:
 
     def hear(self, stamp: Stamp, state: State) -> Array:
         value = self._difference.push(stamp, state[0])
-        if len(self._feedback) == 1:
-            add_scaled(value, self._feedback[0], state[0])
-        else:
-            value += combine(self._feedback, state)
+        add_combined(value, self._feedback, state)
         return value
 
     def forget(self, rows: Mask) -> None:

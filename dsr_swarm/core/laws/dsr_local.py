@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dsr_swarm.core.arrays import Array, Mask, State, add_scaled, combine, compact
+from dsr_swarm.core.arrays import Array, Mask, State, add_combined, combine, compact
 from dsr_swarm.core.buffer import DelayBuffer, HistoryFactory, Stamp
 from dsr_swarm.core.chain import advance, binomial
 from dsr_swarm.core.errors import InputError
@@ -96,7 +96,7 @@ class _Listener:
 
 class _Controller:
     def __init__(self, feedback: tuple[float, ...]) -> None:
-        self._feedback = feedback
+        self._on_state = [-a for a in feedback]
 
     def weigh(self, degrees: Array) -> None:
         self._gain = None if (degrees == 1).all() else 1 / compact(degrees)
@@ -104,8 +104,5 @@ class _Controller:
     def command(self, stamp: int, state: State, heard: Array) -> Array:
         if self._gain is not None:
             heard *= self._gain
-        if len(self._feedback) == 1:
-            add_scaled(heard, -self._feedback[0], state[0])
-        else:
-            heard -= combine(self._feedback, state)
+        add_combined(heard, self._on_state, state)
         return heard
