@@ -60,8 +60,6 @@ class Detours:
             dead_end = (causes == WALL) & (np.abs(turns) > _DEAD_END)
             self._turns[rows] = np.where(turns == 0, shorter, np.where(dead_end, -turns, turns))
         self._turn(shares, norm(wish) < _PRESSURE * norm(wanted))
-        most = np.where(around.grazing, _GRAZING, _FULL_TURN)
-        self._turns = np.clip(self._turns, -most, most)
         return wish + around.push
 
     def watch(self, velocity: Array, errors: Array, hindered: Mask) -> None:
@@ -83,7 +81,8 @@ class Detours:
         weary = self._pinned > _PINNED * np.where(self._turns > 0, 2, 1)
         self._pinned[weary], sides = 0, np.sign(self._turns) * np.where(weary, -1, 1)
         change = _TURN_RATE * (shares - _PRESSURE) * min(self._period / SECOND, 0.1)
-        self._turns = sides * np.clip(np.abs(self._turns) + change, 0.0, _FULL_TURN)
+        most = np.where(self._grazing, _GRAZING, _FULL_TURN)
+        self._turns = sides * np.clip(np.abs(self._turns) + change, 0.0, most)
 
     def _name(self, cause: int) -> str:
         if cause == WALL:
