@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from dsr_swarm.core.errors import RunError
+from dsr_swarm.core.errors import RunError, how_it_ended
 
 
 class GazeboExits:
@@ -22,11 +22,10 @@ class GazeboExits:
         self._over |= str(self._run) in line
         if self._over:
             return
-        how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
         if self._tail(self._bridge) in line:
-            raise RunError(f"the run failed: ros_gz_bridge {how}")
+            raise RunError(f"the run failed: ros_gz_bridge {how_it_ended(status)}")
         if status and self._tail(self._world) in line:
-            raise RunError(f"the run failed: Gazebo {how}")
+            raise RunError(f"the run failed: Gazebo {how_it_ended(status)}")
 
     def _tail(self, file: Path) -> str:
         """Return a path from the run's own folder on, which no quoting changes."""

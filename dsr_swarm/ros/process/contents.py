@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from dsr_swarm.core.errors import InputError, listing
+from dsr_swarm.core.errors import InputError, how_it_ended, listing
 from dsr_swarm.ros.topics.names import PATIENCE
 
 NODES = {
@@ -57,8 +57,8 @@ class ProcessPlan:
 
     def fate(self, status: int) -> str:
         """Say which nodes ended, and how."""
-        how = f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"
-        return f"the process of {listing([node.name for node in self.nodes], 4)} {how}"
+        names = listing([node.name for node in self.nodes], 4)
+        return f"the process of {names} {how_it_ended(status)}"
 
     def save(self, folder: Path) -> Path:
         """Write the plan into a folder, and return the file."""
