@@ -109,12 +109,13 @@ def _by_place(table: Table, roles: Roles, found: Links) -> dict[str, Column]:
         raise ValueError(roles.missing(first) + matrix * (width > 3))
     named = ("from", "to", "weight")[: 2 if roles.given.get("weight") == "none" else width]
     found.reading.notes.append(f"has no header; read its columns as {', '.join(named)}")
-    nodes = {cell(row, k) for row in table.rows for k in (0, 1)}
-    if counts_rows(table.rows) and all(cell(row, 2) in nodes for row in table.rows):
-        found.reading.notes.append(
-            "its first column counts the rows; if that is an index, set graph.columns:"
-            " {from: 2, to: 3}"
-        )
+    if counts_rows(table.rows):
+        nodes = {cell(row, k) for row in table.rows for k in (0, 1)}
+        if all(cell(row, 2) in nodes for row in table.rows):
+            found.reading.notes.append(
+                "its first column counts the rows; if that is an index, set graph.columns:"
+                " {from: 2, to: 3}"
+            )
     return {role: Column(index) for index, role in enumerate(named)}
 
 
