@@ -29,8 +29,13 @@ def healthy(first: int) -> None:
     print(f"{BATCHES * SWARMS} healthy swarms of four: {len(held)} robots held", *held, sep="\n  ")
 
 
+def is_late(seconds: float, metres: float) -> bool:
+    """Return whether a stop missed 2 s or 0.3 m of commanded motion, whichever comes later."""
+    return seconds == np.inf or (seconds > 2 and metres > 0.3)
+
+
 def faulty(first: int) -> None:
-    """Time the guard against 2 s or 0.3 m of commanded motion, whichever comes later."""
+    """Time the guard's stops."""
     reactions, leaks, others, moving = defaultdict(list), [], 0, 0
     for seed, model in enumerate(MODELS, first):
         outcome = rough.play(model, (rough.faults_of(model) * SWARMS)[:SWARMS], seed=seed)
@@ -39,12 +44,12 @@ def faulty(first: int) -> None:
         for row in np.flatnonzero(faults != ""):
             reactions[faults[row]].append(rough.reaction(outcome, row))
             timed = rough.reaction(outcome, row, Base().guard_dead_band)
-            moving += bool(timed and timed[0] < np.inf and (timed[0] <= 2 or timed[1] <= 0.3))
+            moving += bool(timed and not is_late(*timed))
             leaks += [rough.leak(outcome, row)] if faults[row] in rough.JUMPS else []
     print(f"\n{'fault':14} runs unseen in time median s  most m of the late")
     for fault, found in reactions.items():
         seconds, metres = np.array([each for each in found if each]).T
-        late = np.isinf(seconds) | ((seconds > 2) & (metres > 0.3))
+        late = np.array(list(map(is_late, seconds, metres)))
         worst = f"{metres[late].max():.2f}" if late.any() else ""
         print(
             f"{fault:14} {len(found):4} {len(found) - len(late):6} {np.sum(~late):7}"
