@@ -3,6 +3,7 @@
 import rclpy
 from background import wait_for
 from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
@@ -72,4 +73,10 @@ def joint_state(stamp, position=(), velocity=(), effort=(), frame=""):
         effort=list(map(float, effort)),
     )
     message.header.stamp, message.header.frame_id = to_stamp(stamp), frame
+    return message
+
+
+def goal(x, frame=""):
+    message = PoseStamped()
+    message.header.frame_id, message.pose.position.x = frame, x
     return message

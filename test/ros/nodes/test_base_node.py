@@ -12,7 +12,7 @@ pytest.importorskip("rclpy", reason="needs ROS 2, or the package's ros extra")
 
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
-from probe import joint_state
+from probe import goal, joint_state
 from rclpy.qos import qos_profile_sensor_data
 
 from dsr_swarm.ros.topics import qos
@@ -169,9 +169,7 @@ def test_simulated_bases_arrive_on_the_wall_clock_within_their_limits(start, pro
     start(*COMMAND, "run", "wedge", "--clock", "realtime", "--processes", 1, *sets(changes))
     twists, states = probe.record("/r4/cmd_vel", Twist), probe.record("/r4/state")
     probe.more(twists)  # a rehearsal vets an onlooker first, so move only once it is let in
-    goal = PoseStamped()
-    goal.pose.position.x = 1.0
-    probe.repeat("/goal", lambda: goal, PoseStamped)
+    probe.repeat("/goal", lambda: goal(1.0), PoseStamped)
     place = (1 - math.sqrt(3), 1)
     probe.until(lambda: states and math.dist(states[-1].position, place) < 0.02, "r4 to arrive")
     assert 0.3 < max(abs(twist.linear.x) for twist in twists) <= 0.8 + 1e-12

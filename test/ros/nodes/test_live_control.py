@@ -11,17 +11,12 @@ pytest.importorskip("rclpy", reason="needs ROS 2, or the package's ros extra")
 
 from geometry_msgs.msg import PoseStamped, Twist
 from nav_msgs.msg import Odometry
+from probe import goal
 from std_msgs.msg import Bool
 
 RUN = (*COMMAND, "run", "starter", "--clock", "realtime", "--json")
 QUICK = {"law.alpha": 3, "network.rate": 25, "duration": 3600}
 RAMP = {**QUICK, "base.drive": "holonomic", "source": {"kind": "ramp", "velocity": [0.3, 0]}}
-
-
-def goal(x, frame=""):
-    message = PoseStamped()
-    message.header.frame_id, message.pose.position.x = frame, x
-    return message
 
 
 def crash(run):
