@@ -4,6 +4,7 @@ import json
 import os
 import re
 import signal
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -23,6 +24,18 @@ def rows(folder):
 def catches_signals(process):
     status = open(f"/proc/{process.pid}/status").read()  # noqa: SIM115
     return int(status.partition("SigCgt:")[2].split()[0], 16) >> (signal.SIGTERM - 1) & 1
+
+
+def own_segments(pid):
+    """Return the shared memory that a process made, and so holds the lock of.
+
+    It also maps that of whoever sends to it, and some ports of Fast DDS are common to all domains.
+    """
+    files = []
+    for descriptor in Path(f"/proc/{pid}/fd").iterdir():
+        with suppress(FileNotFoundError):
+            files.append(os.readlink(descriptor))
+    return re.findall(r"^(/dev/shm/fast\w+_[0-9a-f]{16})_el$", "\n".join(files), re.MULTILINE)
 
 
 @SIGNALS
@@ -65,10 +78,11 @@ def test_stops_that_follow_an_interruption_are_not_in_the_result(start, probe):
 def test_a_run_gives_its_shared_memory_back(start, tmp_path):
     run = start(*COMMAND, "run", *LONG, "--out", tmp_path / "out")
     wait_for(lambda: rows(tmp_path / "out") > 50, "some ticks")
-    maps = "".join(Path(f"/proc/{pid}/maps").read_text() for pid in run.hosts().values())
-    segments = set(re.findall(r"/dev/shm/fast\w+_[0-9a-f]{16}$", maps, re.MULTILINE))
-    if not segments:
+    hosts = run.hosts().values()
+    if not any("/dev/shm/fast" in Path(f"/proc/{pid}/maps").read_text() for pid in hosts):
         pytest.skip("this DDS uses no shared memory")
+    segments = [segment for pid in hosts for segment in own_segments(pid)]
+    assert sum(map(os.path.exists, segments)) >= len(hosts)
     run.signal(signal.SIGINT)
     run.finish(1)
     assert not [segment for segment in segments if os.path.exists(segment)]
