@@ -4,8 +4,11 @@ import ast
 import re
 import subprocess
 import sys
+from importlib import metadata
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from support import ROOT
 
 import dsr_swarm
@@ -101,3 +104,18 @@ def test_whatever_the_package_imports_is_declared():
     keys = set(re.findall(r"<exec_depend>(.*)<", (ROOT / "package.xml").read_text()))
     assert used - keys == pip
     assert {f"python3-{name.lower()}" for name in pip - {"mcap", "pydantic", "zstandard"}} <= keys
+
+
+def test_the_installed_pins_admit_the_oldest_python():
+    oldest = re.search(r'python_requires=">=(.*)"', (ROOT / "setup.py").read_text())[1]
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pins = [Requirement(line) for line in lines if not line.startswith("#")]
+    too_new = [
+        str(pin)
+        for pin in pins
+        if not pin.marker or pin.marker.evaluate({"python_version": oldest})
+        for found in metadata.distributions(name=pin.name)
+        if found.version in pin.specifier
+        if oldest not in SpecifierSet(found.metadata.get("Requires-Python", ""))
+    ]
+    assert too_new == []
