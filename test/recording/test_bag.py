@@ -108,13 +108,15 @@ def test_a_long_bag_is_split_and_memory_stays_flat(tmp_path, monkeypatch):
     monkeypatch.setattr(bag, "INDEX_BYTES", 1_000)
     writer = BagWriter(tmp_path, TOPICS)
     tracemalloc.start()
-    fill(writer, range(3_000), every=10**9)
-    peak = tracemalloc.get_traced_memory()[1]
+    peaks, sizes = [], []
+    for ticks in (range(2_000), range(2_000, 3_000)):
+        fill(writer, ticks, every=10**9)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        sizes.append([file.stat().st_size for file in tmp_path.glob("*.mcap")])
     tracemalloc.stop()
     writer.close()
-    files = list(tmp_path.glob("*.mcap"))
-    assert len(files) > 2
-    assert peak < sum(file.stat().st_size for file in files) / 3
+    assert len(sizes[1]) > 2
+    assert peaks[1] - peaks[0] < (sum(sizes[1]) - sum(sizes[0])) / 5
     assert_holds(tmp_path, 3_000)
 
 
