@@ -1,5 +1,6 @@
 """The bag as independent readers see it, also after a crash and on a full disk."""
 
+import io
 import resource
 import signal
 import subprocess
@@ -116,6 +117,8 @@ def test_a_long_bag_is_split_and_memory_stays_flat(tmp_path, monkeypatch):
     tracemalloc.stop()
     writer.close()
     assert len(sizes[1]) > 2
+    larger_buffer = io.DEFAULT_BUFFER_SIZE - 8192  # of any open file, from Python 3.14 on
+    assert peaks[1] - larger_buffer < sum(sizes[1]) / 3
     assert peaks[1] - peaks[0] < (sum(sizes[1]) - sum(sizes[0])) / 5
     assert_holds(tmp_path, 3_000)
 
